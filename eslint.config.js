@@ -42,6 +42,7 @@ const LAYERS = {
     'addon/**',
     'report/**',
     'cli/**',
+    'internal/**',
   ],
 };
 

@@ -6,7 +6,7 @@
 //   voxmend encode sample.wav -o sample.g722
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createDecoder } from 'voxmend';
-import { bytesOfSamples, pcmWavHeader } from '../dist/formats/wav-writer.js';
+import { bytesOfSamples, pcmWavHeader } from '../dist/internal/index.js';
 
 const PACKET_BYTES = 160; // 20 ms
 

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createDecoder, type DecoderOptions } from 'voxmend';
-import { CODECS } from '../../dist/codec/codecs.js';
+import { CODECS } from '../../dist/internal/index.js';
 import { Replay } from '../speed/replay.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));

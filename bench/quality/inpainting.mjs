@@ -1,8 +1,5 @@
 // bin2bin as the command line runs it, and with Griffin-Lim started from random phases as a control.
-import { checkChoice } from '../../dist/codec/checks.js';
-import { loadGenerator } from '../../dist/inpaint/model.js';
-import { STARTING_PHASES } from '../../dist/inpaint/tiler.js';
-import { FrameRecorder } from '../../dist/recording/frame-recorder.js';
+import { checkChoice, FrameRecorder, loadGenerator, STARTING_PHASES } from '../../dist/internal/index.js';
 
 /**
  * @param {(Uint8Array | null)[]} arrived

@@ -3,9 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { createDecoder, createEncoder } from 'voxmend';
-import { parseCurveFile } from '../../dist/formats/curve-file.js';
-import { parseLossFile } from '../../dist/formats/loss-file.js';
-import { parseLossModel, simulateLoss } from '../../dist/formats/loss-models.js';
+import { parseCurveFile, parseLossFile, parseLossModel, simulateLoss } from '../../dist/internal/index.js';
 import { decodeAndInpaint } from './inpainting.mjs';
 
 /**

@@ -1,9 +1,7 @@
 // The phase-correction paper's control: `dnn`'s magnitudes with the phases of what was sent. No decoder has those, so
 // this calls the kernels itself.
-import { findConcealer } from '../../dist/codec/catalogue.js';
-import { CODECS } from '../../dist/codec/codecs.js';
+import { CODECS, findConcealer, loadModel, shippedModel } from '../../dist/internal/index.js';
 import { place, probes, reserve, scratch } from '../../scripts/probes.mjs';
-import { loadModel, shippedModel } from '../../dist/codec/models.js';
 
 const FRAME_MS = 20;
 const FRAME = 320;

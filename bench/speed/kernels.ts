@@ -1,7 +1,7 @@
 // Each kernel alone, and each codec's whole call, timed in bulk on speech by Benchmark.js.
 import Benchmark from 'benchmark';
 import { createDecoder, createEncoder, type Codec } from 'voxmend';
-import { MUTING_NAMES } from '../../dist/codec/catalogue.js';
+import { MUTING_NAMES } from '../../dist/internal/index.js';
 import { probes, reserve, scratch } from '../../scripts/probes.mjs';
 import { figure, printSection, printTable, quantile } from './print.js';
 import { framesOf } from './signals.js';

@@ -1,8 +1,6 @@
 // Every decoder that the catalogue offers: each codec with each of its concealers, and each muting curve.
 import { listConcealers, type Codec, type DecoderOptions, type MutingName } from 'voxmend';
-import { findConcealer, MUTING_NAMES } from '../../dist/codec/catalogue.js';
-import { CODECS } from '../../dist/codec/codecs.js';
-import { kernels } from '../../dist/wasm/kernels.js';
+import { CODECS, findConcealer, kernels, MUTING_NAMES } from '../../dist/internal/index.js';
 
 export interface Subject {
   /** Such as `g722 appendix-iv sigmoid`. */

@@ -75,7 +75,7 @@ extern "C" {
 #endif
 
 /** The version of this header. */
-#define VOXMEND_VERSION "0.1.0"
+#define VOXMEND_VERSION "0.2.0"
 
 /** The longest packet, received or lost. */
 #define VOXMEND_MAX_PACKET_MS 1000

@@ -1,10 +1,10 @@
 // What both pages share: one HTML file that holds its own audio, style and script, and the viewer's controls.
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { bytesOfSamples, pcmWavHeader } from '../formats/wav-writer.js';
 import { html, Markup } from './html.js';
 import { STYLE } from './style.js';
 import type { ViewerData } from './viewer/data.js';
-import { viewerScript } from './viewer-script.js';
 
 export type Facts = Readonly<Record<string, string>>;
 
@@ -91,7 +91,7 @@ export const HELP = html`
 `;
 
 export function renderPage({ kind, title, facts, body, data }: Page): string {
-  const script = viewerScript();
+  const script = readFileSync(new URL('../report/viewer.js', import.meta.url), 'utf8');
   const scriptHash = createHash('sha256').update(script).digest('base64');
   const policy =
     `default-src 'none'; img-src data:; media-src data:; style-src 'unsafe-inline'; ` +

@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { reserve } from '../../dist/wasm/kernels.js';
+import { reserve } from '../../dist/internal/index.js';
 import { concat, decodePackets, expectSameSamples, rms, split } from '../support/audio.js';
 import { CODECS, EVERY_DECODER, sampleRateOf, vowelPackets } from '../support/catalogue.js';
 

@@ -1,8 +1,6 @@
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { findConcealer } from '../../dist/codec/catalogue.js';
-import { loadModel, shippedModel } from '../../dist/codec/models.js';
-import { readModelFile as readOutsideNode } from '../../dist/codec/no-model-files.js';
+import { findConcealer, loadModel, readModelFile as readOutsideNode, shippedModel } from '../../dist/internal/index.js';
 import { decodePackets, expectSameSamples } from '../support/audio.js';
 import { EVERY_DECODER, vowelPackets } from '../support/catalogue.js';
 import { sealed } from '../support/models.js';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { createDecoder, createEncoder } from 'voxmend';
-import { looksByteSwapped } from '../../dist/codec/byte-order.js';
+import { looksByteSwapped } from '../../dist/internal/index.js';
 import { decodePackets, encodePackets, expectSameSamples, seededRandom, split, vowel } from '../support/audio.js';
 
 const bytesOf = (samples) => new Uint8Array(samples.slice().buffer);

@@ -2,8 +2,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createDecoder, createEncoder } from 'voxmend';
-import { MUTING_NAMES } from '../../dist/codec/catalogue.js';
-import { payloadArea, pcmArea, scratchArea, stateArea } from '../../dist/wasm/kernels.js';
+import { MUTING_NAMES, payloadArea, pcmArea, scratchArea, stateArea } from '../../dist/internal/index.js';
 import { concat, expectSameSamples, seededRandom, split, synthesise, vowel } from '../support/audio.js';
 import { EVERY_DECODER, sampleRateOf } from '../support/catalogue.js';
 

@@ -1,13 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { detectFormat } from '../../dist/formats/detect.js';
-import { FormatError } from '../../dist/formats/format-error.js';
-import { g192Frame, readG192 } from '../../dist/formats/g192.js';
-import { readLbcMode } from '../../dist/formats/lbc.js';
-import { readWavData, readWavHeader } from '../../dist/formats/wav-reader.js';
-import { monoConverter } from '../../dist/formats/wav-samples.js';
-import { g722WavHeader, pcmWavHeader } from '../../dist/formats/wav-writer.js';
+import {
+  detectFormat,
+  FormatError,
+  g192Frame,
+  g722WavHeader,
+  monoConverter,
+  pcmWavHeader,
+  readG192,
+  readLbcMode,
+  readWavData,
+  readWavHeader,
+} from '../../dist/internal/index.js';
 import { SAMPLE } from '../cli/run.js';
 import { concat, encodePackets, split, vowel } from '../support/audio.js';
 import { bytesOf, chunk, damage, errorOf, join, le16, le32, readerOf, riff, wavFormat, wavOf, zeros } from './bytes.js';

@@ -1,5 +1,5 @@
 // Builds files byte by byte, and reads them back in chunks of any size.
-import { ByteReader } from '../../dist/formats/byte-reader.js';
+import { ByteReader } from '../../dist/internal/index.js';
 import { split } from '../support/audio.js';
 
 /** Joins byte arrays, lists of bytes and strings. */

@@ -1,8 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { FormatError } from '../../dist/formats/format-error.js';
-import { parseLossFile } from '../../dist/formats/loss-file.js';
-import { parseLossModel, simulateLoss } from '../../dist/formats/loss-models.js';
+import { FormatError, parseLossFile, parseLossModel, simulateLoss } from '../../dist/internal/index.js';
 
 const flagsIn = (text) => [...parseLossFile(Buffer.from(text))].join('');
 

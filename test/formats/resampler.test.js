@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { RecordingResampler, Resampler } from '../../dist/codec/resampler.js';
+import { RecordingResampler, Resampler } from '../../dist/internal/index.js';
 import { concat, expectSameSamples, rms, snrDb, split, synthesise, vowel } from '../support/audio.js';
 
 const tone = (hertz, rate, delaySeconds = 0) =>

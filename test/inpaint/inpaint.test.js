@@ -1,9 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { createDecoder, inpaint, listConcealers, RtpReceiver } from 'voxmend';
-import { shippedModel } from '../../dist/codec/models.js';
-import { loadGenerator } from '../../dist/inpaint/model.js';
-import { Tiler } from '../../dist/inpaint/tiler.js';
+import { loadGenerator, shippedModel, Tiler } from '../../dist/internal/index.js';
 import { sampleSpeech } from '../conceal/auto/support.js';
 import { modelFile } from '../conceal/papers/support.js';
 import { concat, expectSameSamples, rms, split, vowel } from '../support/audio.js';

@@ -2,7 +2,7 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { expect } from 'chai';
-import { CODECS, MAX_PACKET_MS } from '../../dist/codec/codecs.js';
+import { CODECS, MAX_PACKET_MS } from '../../dist/internal/index.js';
 import { ROOT } from '../support/needs.js';
 import { run, temporaryFolder } from './support/tools.js';
 

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
+import { publint } from 'publint';
 import { parseWav, SAMPLE } from '../cli/run.js';
 import { decodePackets, expectSameSamples, split } from '../support/audio.js';
 import { needTool, ROOT, skipBecause } from '../support/needs.js';
@@ -44,10 +45,18 @@ describe('the package', function () {
     expect(scripts).not.to.have.any.keys('preinstall', 'install', 'postinstall', 'prepare');
   });
 
-  it('satisfies publint', () => run(ROOT, 'node_modules/.bin/publint', 'run', '--strict', installed().tarball));
+  it('satisfies publint, but for giving CommonJS projects their own kind of types for a module', async () => {
+    const tarball = new Uint8Array(readFileSync(installed().tarball)).buffer;
+    const { messages } = await publint({ pack: { tarball }, level: 'warning' });
+    // TypeScript's `node16` refuses a module's types in a CommonJS file, although Node can `require` the module.
+    const isIntended = ({ code, path }) => code === 'EXPORTS_TYPES_INVALID_FORMAT' && path.at(-1) === 'require';
+    expect(messages.filter((message) => !isIntended(message))).to.deep.equal([]);
+  });
 
   it('has the right types under every way of resolving them', () => {
-    run(ROOT, 'node_modules/.bin/attw', installed().tarball, '--no-definitely-typed');
+    // These two rules are for a Node whose `require` cannot load a module, which `engines` rules out.
+    const ignored = ['--ignore-rules', 'cjs-resolves-to-esm', 'false-cjs'];
+    run(ROOT, 'node_modules/.bin/attw', installed().tarball, '--no-definitely-typed', ...ignored);
   });
 
   it('works from a git URL after npm ci, with no compiler', function () {

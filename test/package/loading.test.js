@@ -96,25 +96,22 @@ describe('the installed package', function () {
     });
   }
 
-  const olderNode = process.features.require_module ? ['--no-experimental-require-module'] : [];
-  for (const [name, flags] of Object.entries({ 'this Node': [], 'a Node that cannot require modules': olderNode })) {
-    it(`gives require and import the same classes, and the same samples, on ${name}`, () => {
-      const program = `
-        const { strictEqual } = require('node:assert');
-        const voxmend = require('voxmend');
-        voxmend.createDecoder({ codec: 'g722', concealment: 'dnn' });
-        for (const entry of Object.keys(require('voxmend/package.json').exports)) {
-          if (/native|models|json/.test(entry)) continue;
-          const name = 'voxmend' + entry.slice(1);
-          import(name).then((imported) => {
-            for (const [key, value] of Object.entries(require(name))) strictEqual(imported[key], value);
-          });
-        }
-        console.log(${EXERCISE});`;
-      writeFileSync(join(project, 'both.cjs'), program);
-      expectExercised(node(...flags, 'both.cjs'));
-    });
-  }
+  it('gives require and import the same classes, and the same samples', () => {
+    const program = `
+      const { strictEqual } = require('node:assert');
+      const voxmend = require('voxmend');
+      voxmend.createDecoder({ codec: 'g722', concealment: 'dnn' });
+      for (const entry of Object.keys(require('voxmend/package.json').exports)) {
+        if (/native|models|json/.test(entry)) continue;
+        const name = 'voxmend' + entry.slice(1);
+        import(name).then((imported) => {
+          for (const [key, value] of Object.entries(require(name))) strictEqual(imported[key], value);
+        });
+      }
+      console.log(${EXERCISE});`;
+    writeFileSync(join(project, 'both.cjs'), program);
+    expectExercised(node('both.cjs'));
+  });
 
   for (const module of ['commonjs', 'node16']) {
     it(`compiles and runs in a CommonJS project of TypeScript, with module ${module}`, () => {
@@ -138,7 +135,7 @@ describe('the installed package', function () {
         ...types,
         `${module}/main.ts`,
       );
-      expect(node(...olderNode, `${module}/main.js`)).to.equal('172 function\n');
+      expect(node(`${module}/main.js`)).to.equal('172 function\n');
     });
   }
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { inpaint } from 'voxmend';
-import { shippedModel } from '../../dist/codec/models.js';
+import { shippedModel } from '../../dist/internal/index.js';
 import { talk } from '../capture/calls.js';
 import { parseWav, useFolder } from '../cli/run.js';
 import { pcap } from '../formats/frames.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { expect } from 'chai';
-import { listConcealers } from '../../dist/codec/index.js';
+import { listConcealers } from '../../dist/internal/index.js';
 import { concat, encodePackets, vowel } from '../support/audio.js';
 import { parsePage, useWorkspace } from './workspace.js';
 

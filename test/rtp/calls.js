@@ -1,6 +1,6 @@
 // Builds calls as lists of packets, and runs them through the receiver and the recorder on simulated time.
 import { RtpReceiver } from 'voxmend';
-import { RtpRecorder } from '../../dist/recording/recorder.js';
+import { RtpRecorder } from '../../dist/internal/index.js';
 import { concat, decodePackets, encodePackets, synthesise, vowel } from '../support/audio.js';
 
 export const SSRC = 0x11223344;

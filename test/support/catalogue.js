@@ -1,6 +1,6 @@
 // Every codec with every concealer that it has, so that a new one is tested without an edit.
 import { createDecoder, listConcealers } from 'voxmend';
-import { CODECS } from '../../dist/codec/codecs.js';
+import { CODECS } from '../../dist/internal/index.js';
 import { encodePackets, vowel } from './audio.js';
 
 export { CODECS };

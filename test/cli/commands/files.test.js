@@ -3,7 +3,7 @@ import { lstatSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { g192Frame } from '../../../dist/formats/g192.js';
+import { g192Frame } from '../../../dist/internal/index.js';
 import { bytesOf, wavOf } from '../../formats/bytes.js';
 import {
   concat,

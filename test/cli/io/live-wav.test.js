@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { LiveWav } from '../../../dist/cli/io/live-wav.js';
+import { LiveWav } from '../../../dist/internal/index.js';
 import { snrDb, vowel } from '../../support/audio.js';
 import { useFolder } from '../run.js';
 

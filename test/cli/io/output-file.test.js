@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { linkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { OutputFile } from '../../../dist/cli/io/output-file.js';
+import { OutputFile } from '../../../dist/internal/index.js';
 import { wavOf } from '../../formats/bytes.js';
 import { concat, encodePackets, vowel } from '../../support/audio.js';
 import { ROOT } from '../../support/needs.js';
@@ -25,7 +25,7 @@ describe('an output file', () => {
 
   it('can be one of more than the process may have open', () => {
     const program = `
-      import { WavOutput } from ${JSON.stringify(join(ROOT, 'dist/cli/io/wav-output.js'))};
+      import { WavOutput } from ${JSON.stringify(join(ROOT, 'dist/internal/index.js'))};
       const wavs = Array.from({ length: 300 }, (_, index) => new WavOutput(index + '.wav', 8000, [], 2));
       for (let turn = 0; turn < 20; turn++) wavs.forEach((wav, index) => wav.write(new Int16Array(320).fill(index + turn)));
       for (const wav of wavs) wav.commit();`;

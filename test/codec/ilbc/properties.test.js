@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createDecoder, createEncoder, listConcealers } from 'voxmend';
-import { scratchArea } from '../../../dist/wasm/kernels.js';
+import { scratchArea } from '../../../dist/internal/index.js';
 import { concat, decodePackets, expectSameSamples, snrDb } from '../../support/audio.js';
 import { MODES, vowelFrames } from './support.js';
 

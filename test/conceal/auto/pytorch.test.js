@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { createDecoder, createEncoder } from 'voxmend';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { shippedModel } from '../../../dist/internal/index.js';
 import { place, probes, reserve, scratch } from '../../../scripts/probes.mjs';
 import { concat, expectSameSamples, rms, snrDb, split } from '../../support/audio.js';
 import { CODECS } from '../../support/catalogue.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createDecoder } from 'voxmend';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { shippedModel } from '../../../dist/internal/index.js';
 import { concat, decodePackets, encodePackets, rms, seededRandom, split, synthesise } from '../../support/audio.js';
 import { CODECS, sampleRateOf } from '../../support/catalogue.js';
 import { answerTone, levelsDb, sampleSpeech, SIGNALS, sine, wildModel } from './support.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { shippedModel } from '../../../dist/internal/index.js';
 import { decodePackets, rms, split } from '../../support/audio.js';
 import { vowelPackets } from '../../support/catalogue.js';
 import { ROOT } from '../../support/needs.js';

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { place, probes, reserve, scratch } from '../../../scripts/probes.mjs';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { shippedModel } from '../../../dist/internal/index.js';
 import { sampleSpeech } from '../auto/support.js';
 import { rms, snrDb } from '../../support/audio.js';
 

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { shippedModel } from '../../../dist/internal/index.js';
 import { concat, decodePackets, encodePackets, rms, vowel } from '../../support/audio.js';
 import { sealed } from '../../support/models.js';
 import { ROOT, skipBecause } from '../../support/needs.js';

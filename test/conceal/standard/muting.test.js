@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readMuting } from '../../../dist/codec/muting.js';
+import { readMuting } from '../../../dist/internal/index.js';
 import { probes, reserve, scratch } from '../../../scripts/probes.mjs';
 import { decodePackets, expectSameSamples, rms, split } from '../../support/audio.js';
 import { vowelPackets } from '../../support/catalogue.js';

@@ -1,6 +1,6 @@
 // What only the addon has to get right. samples.slow.js compares its samples.
 import { once } from 'node:events';
-import { cpSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { setImmediate } from 'node:timers/promises';
@@ -9,8 +9,7 @@ import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import * as voxmend from 'voxmend';
-import { findConcealer } from '../../../dist/codec/catalogue.js';
-import { shippedModel } from '../../../dist/codec/models.js';
+import { findConcealer, shippedModel } from '../../../dist/internal/index.js';
 import { concat, expectSameSamples } from '../../support/audio.js';
 import { ROOT } from '../../support/needs.js';
 import { cmakeJsAddon } from '../support/builds.js';
@@ -145,8 +144,11 @@ describe('voxmend/native', () => {
       cpSync(join(entry, '../../..', path), join(copy, path), { recursive: true });
     }
     symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
-    const kernels = join(copy, 'dist/generated/kernels.js');
-    writeFileSync(kernels, "export const KERNELS_BASE64 = 'other';\n");
+    for (const name of readdirSync(join(copy, 'dist/chunks'))) {
+      // Another version's kernels are stood in for by the same ones, spelt with a space that Base64 ignores.
+      const chunk = join(copy, 'dist/chunks', name);
+      writeFileSync(chunk, readFileSync(chunk, 'utf8').replace('KERNELS_BASE64 = "', '$& '));
+    }
     const outcome = await importFile(join(copy, 'dist/addon/index.js')).catch(({ message }) => message);
     expect(outcome).to.match(/built from another version[^]*npm run build:addon/);
   });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { CODECS } from '../../../dist/codec/codecs.js';
+import { CODECS } from '../../../dist/internal/index.js';
 import { concat, expectSameSamples, readSamples, snrDb, split } from '../../support/audio.js';
 import { needData } from '../../support/needs.js';
 import { EVERY_DECODER, lossyCalls, testSignal } from '../support/calls.js';

@@ -2,8 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createEncoder, listConcealers } from 'voxmend';
-import { MUTING_NAMES } from '../../../dist/codec/catalogue.js';
-import { CODECS } from '../../../dist/codec/codecs.js';
+import { CODECS, MUTING_NAMES } from '../../../dist/internal/index.js';
 import { concat, decodePackets, seededRandom, split, synthesise } from '../../support/audio.js';
 import { ROOT } from '../../support/needs.js';
 

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as voxmend from 'voxmend';
-import { readCodecOptions } from '../../../dist/codec/codecs.js';
+import { readCodecOptions } from '../../../dist/internal/index.js';
 import { AARCH64_EMULATOR, aarch64Build, cmakeJsAddon, ffiExample, nodeGypAddon, releaseBuild } from './builds.js';
 import { run } from './tools.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { estimateMos } from '../../../dist/rtp/intake/e-model.js';
+import { estimateMos } from '../../../dist/internal/index.js';
 
 const CLEAN = { codec: 'pcmu', sampleRate: 8000, packetMs: 20, decodedMs: 100_000, lostMs: 0, lossEvents: 0 };
 const TWO_PERCENT = { decodedMs: 98_000, lostMs: 2000, lossEvents: 100 };

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { RtpReceiver } from 'voxmend';
-import { parseSdp, payloadTypesOf } from '../../../dist/rtp/index.js';
+import { parseSdp, payloadTypesOf } from '../../../dist/internal/index.js';
 import { decodePackets, expectSameSamples } from '../../support/audio.js';
 import { datagramOf, delay, PAYLOAD_TYPES, plainDecode, play, record, talk } from '../calls.js';
 

@@ -1,6 +1,6 @@
 // Senders that break RTP's rules, each simulated in several forms, through the live loop and the recorder.
 import { expect } from 'chai';
-import { Intake } from '../../../dist/rtp/index.js';
+import { Intake } from '../../../dist/internal/index.js';
 import { decodePackets, expectSameSamples, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, plainDecode, play, record, shift, talk, tone, withKey, without } from '../calls.js';
 

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { RtpReceiver } from 'voxmend';
-import { kernels } from '../../../dist/wasm/kernels.js';
+import { kernels } from '../../../dist/internal/index.js';
 import { concat, expectSameSamples, rms, split, synthesise } from '../../support/audio.js';
 import { needTool } from '../../support/needs.js';
 import { datagramOf, PAYLOAD_TYPES, plainDecode, play, talk } from '../calls.js';

@@ -1,6 +1,5 @@
 import { expect } from 'chai';
-import { DelayControl } from '../../../dist/rtp/playout/delay-control.js';
-import { chooseOperation } from '../../../dist/rtp/playout/operation.js';
+import { chooseOperation, DelayControl } from '../../../dist/internal/index.js';
 
 const ON_TIME = {
   state: 'speaking',

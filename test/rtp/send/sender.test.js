@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { RtpReceiver, RtpSender } from 'voxmend';
-import { Resampler } from '../../../dist/codec/resampler.js';
+import { Resampler } from '../../../dist/internal/index.js';
 import {
   concat,
   decodePackets,

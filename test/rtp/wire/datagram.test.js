@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { RtpPacket } from 'rtp.js/packets';
 import { RtpReceiver } from 'voxmend';
-import { parseRtp } from '../../../dist/rtp/index.js';
+import { parseRtp } from '../../../dist/internal/index.js';
 import { encodePackets, expectSameSamples, concat, rms, synthesise } from '../../support/audio.js';
 import { datagramOf, plainDecode, play, record, talk } from '../calls.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { parseSdp, payloadTypesOf } from '../../../dist/rtp/index.js';
+import { parseSdp, payloadTypesOf } from '../../../dist/internal/index.js';
 import { play, record, talk } from '../calls.js';
 
 describe('SDP', () => {
