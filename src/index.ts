@@ -5,6 +5,8 @@ export type { Discontinuity } from './rtp/intake/intake.js';
 export type { ReceiverWarning } from './rtp/intake/notices.js';
 export type { Loss } from './rtp/playout/losses.js';
 export type { FrameKind } from './rtp/playout/output-buffer.js';
+export type { MediaAddress } from './rtp/wire/agreement.js';
+export { createAnswer, createOffer, type DescriptionOptions } from './rtp/wire/describe.js';
 export type { PayloadFormat, PayloadName, PayloadTypes } from './rtp/wire/payload-types.js';
 export { RtpReceiver, type AudioFrame, type PullOptions, type RtpReceiverOptions } from './rtp/playout/receiver.js';
 export type { RtpReceiverStats } from './rtp/intake/stats.js';

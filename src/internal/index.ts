@@ -33,4 +33,6 @@ export * from '../rtp/index.js';
 export * from '../rtp/intake/e-model.js';
 export * from '../rtp/playout/delay-control.js';
 export * from '../rtp/playout/operation.js';
+export * from '../rtp/wire/agreement.js';
+export * from '../rtp/wire/rtcp.js';
 export * from '../wasm/kernels.js';

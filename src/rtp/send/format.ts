@@ -1,10 +1,23 @@
 // What a sender puts on the wire, from its options or from the far end's session description.
-import { checkChoice, outOfRange, wrongType } from '../../codec/checks.js';
+import { checkChoice, outOfRange } from '../../codec/checks.js';
+import type { AgreedFormat, MediaAddress } from '../wire/agreement.js';
+import {
+  checkSrtp,
+  chooseAgreement,
+  chooseAudio,
+  companionOf,
+  listsEvent,
+  MAX_FRAME_MS,
+  packetMsFor,
+  readAgreements,
+  redundancyFor,
+  type SrtpOption,
+} from '../wire/call-terms.js';
 import { checkWholeNumber } from '../wire/checks.js';
-import { AUDIO_NAMES, CODEC_RATES, STATIC_TYPES, type AudioName, type PayloadFormat } from '../wire/payload-types.js';
-import { describeEncoding, parseSdp, payloadTypesOf, type SdpMedia } from '../wire/sdp.js';
+import { AUDIO_NAMES, CODEC_RATES, STATIC_TYPES, type AudioName } from '../wire/payload-types.js';
+import { DIGITS } from './key-press.js';
 
-export interface FormatOptions {
+export interface FormatOptions extends SrtpOption {
   /** With `sdp`, the default is the first of the far end's that we have. */
   codec?: AudioName | undefined;
   /** A packet's length, from 5 to 120 ms, in whole frames for iLBC. Default 20, or what `sdp` asks for. */
@@ -32,20 +45,19 @@ export interface SenderFormat {
   readonly frameMs: number;
   /** For iLBC: the length of its frames. */
   readonly mode: 20 | 30 | undefined;
-  /** Missing if the far end takes no key presses. */
-  readonly events: { readonly payloadType: number; readonly clockRate: number } | undefined;
+  /** Missing if the far end takes no key presses. It has `digits` if the far end takes only those. */
+  readonly events: { readonly payloadType: number; readonly clockRate: number; readonly digits?: string } | undefined;
   readonly red: { readonly payloadType: number; readonly copies: number } | undefined;
   /** Where the far end's description asks for audio. */
-  readonly remote: { readonly host: string; readonly port: number } | undefined;
+  readonly remote: MediaAddress | undefined;
   /** The description asks for no audio. Nothing is sent, and the queue waits. */
   readonly isHeld: boolean;
 }
 
 const NOT_WITH_SDP = ['payloadType', 'eventPayloadType', 'redPayloadType', 'clockRate'] as const;
-export const FORMAT_OPTION_NAMES = ['codec', 'frameMs', 'redundancy', 'sdp', ...NOT_WITH_SDP];
+export const FORMAT_OPTION_NAMES = ['codec', 'frameMs', 'redundancy', 'sdp', 'srtp', ...NOT_WITH_SDP];
 
 const MIN_FRAME_MS = 5;
-const MAX_FRAME_MS = 120;
 
 export const isLinear = (codec: string): codec is 'l16' | 'pcm' => codec === 'l16' || codec === 'pcm';
 
@@ -94,17 +106,14 @@ function fromOptions(options: FormatOptions, copies: number): SenderFormat {
   };
 }
 
-function liveSection(text: unknown): SdpMedia {
-  if (typeof text !== 'string') throw wrongType('sdp', "the far end's description, or theirs and ours", text);
-  const sections = parseSdp(text);
-  if (sections.length === 0) throw new RangeError('sdp has no m=audio line');
-  return sections.find(({ port }) => port !== 0) ?? sections[0];
-}
-
-/** In the section's order of preference. */
-function formatsOf(section: SdpMedia): (PayloadFormat & { payloadType: number })[] {
-  const formats = payloadTypesOf([section]);
-  return [...section.encodings.keys()].map((payloadType) => ({ ...formats[payloadType], payloadType }));
+/** RFC 4733, section 2.5.1.1: only the events that the far end lists may be sent to it. */
+function eventsFor(formats: readonly AgreedFormat[], audioClockRate: number): SenderFormat['events'] {
+  const format =
+    companionOf(formats, 'telephone-event', audioClockRate) ?? formats.find(({ name }) => name === 'telephone-event');
+  if (!format) return undefined;
+  const { payloadType, clockRate = audioClockRate } = format;
+  const digits = [...DIGITS].filter((_, code) => listsEvent(format, code)).join('');
+  return digits === DIGITS ? { payloadType, clockRate } : { payloadType, clockRate, digits };
 }
 
 /** RFC 3264, sections 5.1 and 6.1: the numbers, the preference and the packet time are those of the side that hears. */
@@ -112,48 +121,27 @@ function fromSdp(options: FormatOptions, copies: number): SenderFormat {
   const clash = NOT_WITH_SDP.find((name) => options[name] !== undefined);
   if (clash) throw new RangeError(`Give ${clash} or sdp, not both`);
   if (options.codec !== undefined) checkChoice('codec', options.codec, AUDIO_NAMES);
-  const texts: readonly unknown[] = Array.isArray(options.sdp) ? options.sdp : [options.sdp];
-  const theirs = liveSection(texts[0]);
-  const ours = texts.length > 1 ? liveSection(texts.at(-1)) : undefined;
-  const ourFormats = formatsOf(ours ?? theirs);
-  const shared = formatsOf(theirs).filter(({ name, clockRate }) =>
-    ourFormats.some((our) => our.name === name && our.clockRate === clockRate),
-  );
-
-  const allowed: readonly string[] = options.codec ? [options.codec] : AUDIO_NAMES;
-  const audio = shared.find(({ name }) => allowed.includes(name));
-  if (!audio) {
-    const offered = [...theirs.encodings.values()].map(describeEncoding);
-    throw new RangeError(`sdp agrees on none of ${allowed.join(', ')}: the far end has ${offered.join(', ')}`);
-  }
+  const allowed = options.codec ? [options.codec] : AUDIO_NAMES;
+  const [theirs] = chooseAgreement(readAgreements(options.sdp), options.srtp, allowed).parties;
+  const audio = chooseAudio(theirs, allowed);
   const codec = audio.name as AudioName;
   const clockRate = clockRateOf(codec, audio.clockRate);
-  // RFC 3952, section 5: 20 ms only if both sides ask for it.
-  const mode = audio.frameMs === 20 ? ourFormats.find(({ name }) => name === 'ilbc')?.frameMs : audio.frameMs;
-  const stepMs = mode ?? 10;
-  const askedMs = Math.min(theirs.ptimeMs ?? 20, theirs.maxPtimeMs ?? MAX_FRAME_MS, MAX_FRAME_MS);
-  const allEvents = shared.filter(({ name }) => name === 'telephone-event');
-  const events = allEvents.find((each) => each.clockRate === clockRate) ?? allEvents.at(0);
-  const red = shared.find(({ name, payloadType }) => {
-    return name === 'red' && theirs.encodings.get(payloadType)?.clockRate === clockRate;
-  });
-  // RFC 3264, section 8.4: an address of zeros is the older way to hold a call.
-  const { address: host, port } = theirs;
-  const isNowhere = host === '0.0.0.0' || port === 0;
+  const red = copies > 0 ? redundancyFor(theirs.formats, audio) : undefined;
   return {
     codec,
     payloadType: audio.payloadType,
     clockRate,
-    frameMs: options.frameMs ?? stepMs * Math.max(1, Math.floor(askedMs / stepMs)),
-    mode,
-    events: events && { payloadType: events.payloadType, clockRate: events.clockRate ?? clockRate },
-    red: red && copies > 0 ? { payloadType: red.payloadType, copies } : undefined,
-    remote: host === undefined || isNowhere ? undefined : { host, port },
-    isHeld: isNowhere || /sendonly|inactive/.test(theirs.direction) || /recvonly|inactive/.test(ours?.direction ?? ''),
+    frameMs: options.frameMs ?? packetMsFor(theirs.media, audio),
+    mode: audio.frameMs,
+    events: eventsFor(theirs.formats, clockRate),
+    red: red && { payloadType: red.payloadType, copies },
+    remote: theirs.address,
+    isHeld: !theirs.isSentAudio,
   };
 }
 
 export function readFormat(options: FormatOptions): SenderFormat {
+  checkSrtp(options.srtp);
   const copies = checkWholeNumber('redundancy', options.redundancy ?? 0, 0, 3);
   if (options.frameMs !== undefined) checkWholeNumber('frameMs', options.frameMs, MIN_FRAME_MS, MAX_FRAME_MS);
   const format = (options.sdp === undefined ? fromOptions : fromSdp)(options, copies);

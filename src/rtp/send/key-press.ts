@@ -9,7 +9,8 @@ export interface DigitOptions {
   gapMs?: number | undefined;
 }
 
-const DIGITS = '0123456789*#ABCD';
+/** In the order of their event codes. */
+export const DIGITS = '0123456789*#ABCD';
 const MAX_DIGITS = 1000;
 const MAX_TICKS = 0xffff;
 const END_BIT = 0x80;
@@ -47,10 +48,17 @@ export class KeyPress {
   }
 }
 
-export function readKeyPresses(digits: string, options: DigitOptions, clockRate: number, position: number): KeyPress[] {
+export function readKeyPresses(
+  digits: string,
+  options: DigitOptions,
+  { clockRate, digits: agreed = DIGITS }: { clockRate: number; digits?: string },
+  position: number,
+): KeyPress[] {
   const expected = `a string of up to ${MAX_DIGITS} of 0 to 9, *, # and A to D`;
   if (typeof digits !== 'string') throw wrongType('digits', expected, digits);
   if (digits.length > MAX_DIGITS || /[^0-9*#a-d]/i.test(digits)) throw outOfRange('digits', expected, digits);
+  const refused = [...digits.toUpperCase()].find((digit) => !agreed.includes(digit));
+  if (refused) throw new RangeError(`The far end takes no key ${refused}: its description lists only "${agreed}"`);
   checkOptionNames('the options of sendDigits', options, ['durationMs', 'gapMs']);
   const { durationMs = 100, gapMs = 100 } = options;
   checkWholeNumber('durationMs', durationMs, 40, Math.floor((1000 * MAX_TICKS) / clockRate));

@@ -3,7 +3,7 @@ import { checkTime, checkWholeNumber } from '../wire/checks.js';
 import { RTP_HEADER_BYTES, VERSION_2_ALONE } from '../wire/datagram.js';
 import { AudioQueue } from './audio-queue.js';
 import { FORMAT_OPTION_NAMES, readFormat, type FormatOptions, type SenderFormat } from './format.js';
-import { readKeyPresses, type DigitOptions, type KeyPress } from './key-press.js';
+import { DIGITS, readKeyPresses, type DigitOptions, type KeyPress } from './key-press.js';
 import { Payloader } from './payloader.js';
 import { Schedule } from './schedule.js';
 
@@ -48,7 +48,7 @@ export class RtpSender {
   readonly #wishes: FormatOptions;
   readonly #sendsSilence: boolean;
   readonly #audio = new AudioQueue();
-  readonly #keys: KeyPress[] = [];
+  #keys: KeyPress[] = [];
   readonly #schedule = new Schedule();
   readonly #stats: RtpSenderStats;
   #format: SenderFormat;
@@ -63,7 +63,7 @@ export class RtpSender {
 
   constructor(options: RtpSenderOptions) {
     checkOptionNames('the options of a sender', options, OPTION_NAMES);
-    const { sampleRate = 16000, idle = 'pause', maxQueuedMs = 120_000, codec, frameMs, redundancy } = options;
+    const { sampleRate = 16000, idle = 'pause', maxQueuedMs = 120_000, codec, frameMs, redundancy, srtp } = options;
     this.sampleRate = checkWholeNumber('sampleRate', sampleRate, 8000, 48000);
     this.maxQueuedMs = checkWholeNumber('maxQueuedMs', maxQueuedMs, 120, 3_600_000);
     checkChoice('idle', idle, ['pause', 'silence']);
@@ -71,7 +71,7 @@ export class RtpSender {
     this.#stats = { ssrc: givenOrRandom('ssrc', options.ssrc, 32), packetsSent: 0, bytesSent: 0 };
     this.#firstSequenceNumber = givenOrRandom('sequenceNumber', options.sequenceNumber, 16);
     this.#timestamp = givenOrRandom('timestamp', options.timestamp, 32);
-    this.#wishes = { codec, frameMs, redundancy };
+    this.#wishes = { codec, frameMs, redundancy, srtp };
     this.#format = readFormat(options);
     this.#payloader = new Payloader(this.#format, sampleRate);
   }
@@ -108,7 +108,7 @@ export class RtpSender {
   sendDigits(digits: string, options: DigitOptions = {}): void {
     const { events } = this.#format;
     if (!events) throw new RangeError('Keys need telephone-event in the sdp, or an eventPayloadType');
-    const keys = readKeyPresses(digits, options, events.clockRate, this.#audio.written);
+    const keys = readKeyPresses(digits, options, events, this.#audio.written);
     this.#checkRoom(keys.length * (keys.at(0)?.remainingMs ?? 0));
     for (const key of keys) this.#keys.push(key);
   }
@@ -150,7 +150,8 @@ export class RtpSender {
       JSON.stringify([codec, payloadType, clockRate, frameMs, mode, red]);
     // A description that only refreshes the session must not restart the encoder.
     if (coding(format) !== coding(this.#format)) this.#payloader = new Payloader(format, this.sampleRate);
-    if (!format.events) this.#keys.length = 0;
+    const digits = format.events ? (format.events.digits ?? DIGITS) : '';
+    this.#keys = this.#keys.filter(({ code }) => digits.includes(DIGITS[code]));
     this.#format = format;
   }
 

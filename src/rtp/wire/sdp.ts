@@ -1,4 +1,4 @@
-// Reads the audio payload types of session descriptions.
+// Reads session descriptions (RFC 8866), and says what their payload types carry.
 import { parse, type MediaDescription } from 'sdp-transform';
 import { wrongType } from '../../codec/checks.js';
 import { LINEAR_RATES, type PayloadFormat, type PayloadName } from './payload-types.js';
@@ -10,19 +10,39 @@ export interface SdpEncoding {
   readonly channels: number;
   /** iLBC's `mode` parameter. */
   readonly mode?: number | undefined;
+  /** What `a=fmtp` says of it. */
+  readonly parameters?: string | undefined;
 }
 
-/** One `m=audio` section. */
+export type Direction = 'sendrecv' | 'sendonly' | 'recvonly' | 'inactive';
+
+/** What a section says of its media. */
 export interface SdpMedia {
   readonly address?: string | undefined;
   /** The first, if it has several. */
   readonly port: number;
+  /** Whether it asks for SRTP, or only offers keys in a plain profile (RFC 8643). */
   readonly encrypted: boolean;
-  readonly direction: 'sendrecv' | 'sendonly' | 'recvonly' | 'inactive';
+  readonly direction: Direction;
   readonly ptimeMs?: number | undefined;
   readonly maxPtimeMs?: number | undefined;
-  /** In the order of the `m=` line, which is that of preference. */
+  /** Those that the `m=` line lists, in its order, which is that of preference. */
   readonly encodings: ReadonlyMap<number, SdpEncoding>;
+}
+
+/** One `m=` section, with all that is needed to answer it. */
+export interface SdpSection extends SdpMedia {
+  /** Such as `audio` or `video`. */
+  readonly type: string;
+  /** Such as `RTP/AVP`. */
+  readonly protocol: string;
+  /** The end of the `m=` line, as it is written. */
+  readonly formatList: string;
+  readonly mid?: string | undefined;
+  /** From `a=rtcp` (RFC 3605). */
+  readonly rtcp?: { readonly address?: string | undefined; readonly port: number } | undefined;
+  /** Whether it has `a=rtcp-mux` (RFC 5761). */
+  readonly muxesRtcp: boolean;
 }
 
 export const MAX_SDP_CHARACTERS = 65536;
@@ -50,7 +70,8 @@ const STATIC_ENCODINGS: Partial<Record<number, readonly [string, number, number?
 
 const SUPPORTED: readonly PayloadName[] = ['g722', 'ilbc', 'pcmu', 'pcma', 'l16', 'cn', 'telephone-event', 'red'];
 /** The parser's patterns for other lines are of no use here, and some are slow on long ones. */
-const USED_LINE = /^(m=|c=|a=(rtpmap|fmtp|crypto|ptime|maxptime):|a=(sendrecv|sendonly|recvonly|inactive)$)/;
+const USED_LINE =
+  /^(m=|c=|a=(rtpmap|fmtp|crypto|ptime|maxptime|rtcp|mid):|a=(sendrecv|sendonly|recvonly|inactive|rtcp-mux)$)/;
 /** RFC 8866, sections 5.14 and 5.7: a count after the port, and a time to live or a count after the address. */
 const SUFFIXED_PORT_OR_ADDRESS = /^(m=\w+ \d+|c=IN IP\d [^/]+)\/\S*/;
 const MAX_LINE_CHARACTERS = 512;
@@ -60,51 +81,62 @@ export function staticEncoding(payloadType: number): SdpEncoding | undefined {
   return known && { name: known[0], clockRate: known[1], channels: known[2] ?? 1 };
 }
 
+function readEncoding(media: MediaDescription, payloadType: number): SdpEncoding | undefined {
+  const mapped = media.rtp.findLast(({ payload }) => payload === payloadType);
+  if (!mapped) return staticEncoding(payloadType);
+  const parameters = media.fmtp.find(({ payload }) => payload === payloadType)?.config?.toString();
+  const mode = /\bmode\s*=\s*(\d+)/i.exec(parameters ?? '')?.[1];
+  return {
+    name: String(mapped.codec),
+    clockRate: Number(mapped.rate) || 8000,
+    channels: Number(mapped.encoding) || 1,
+    mode: mode === undefined ? undefined : Number(mode),
+    parameters,
+  };
+}
+
+/** RFC 8866, section 5.14: an `a=rtpmap` for a type that the `m=` line leaves out means nothing. */
 function readEncodings(media: MediaDescription): Map<number, SdpEncoding> {
   const encodings = new Map<number, SdpEncoding>();
-  const listed = (String(media.payloads ?? '').match(/\d+/g) ?? []).map(Number);
-  for (const payloadType of listed) {
-    const known = staticEncoding(payloadType);
-    if (known) encodings.set(payloadType, known);
+  for (const payloadType of (String(media.payloads ?? '').match(/\d+/g) ?? []).map(Number)) {
+    const encoding = payloadType <= 127 && readEncoding(media, payloadType);
+    if (encoding) encodings.set(payloadType, encoding);
   }
-  for (const { payload, codec, rate, encoding } of media.rtp) {
-    if (!Number.isInteger(payload) || payload > 127) continue;
-    const parameters = media.fmtp.find((fmtp) => fmtp.payload === payload)?.config;
-    const mode = /\bmode\s*=\s*(\d+)/i.exec(String(parameters))?.[1];
-    encodings.set(payload, {
-      name: String(codec),
-      clockRate: Number(rate) || 8000,
-      channels: Number(encoding) || 1,
-      mode: mode === undefined ? undefined : Number(mode),
-    });
-  }
-  const rankOf = ([payloadType]: [number, SdpEncoding]): number => [...listed, payloadType].indexOf(payloadType);
-  return new Map([...encodings].sort((one, other) => rankOf(one) - rankOf(other)));
+  return encodings;
 }
 
 function positive(value: unknown): number | undefined {
   return Number.isFinite(value) && (value as number) > 0 ? (value as number) : undefined;
 }
 
-/** The audio sections of a description. Lines that make no sense are passed over. */
-export function parseSdp(text: string): SdpMedia[] {
+/** Every section of a description. Lines that make no sense are passed over. */
+export function parseSections(text: string): SdpSection[] {
   if (text.length > MAX_SDP_CHARACTERS) {
     throw new RangeError(`sdp has ${text.length} characters, and the limit is ${MAX_SDP_CHARACTERS}`);
   }
   const lines = text.split(/[\r\n]+/).map((line) => line.trim().slice(0, MAX_LINE_CHARACTERS).replace(/\s+/g, ' '));
   const used = lines.filter((line) => USED_LINE.test(line)).map((line) => line.replace(SUFFIXED_PORT_OR_ADDRESS, '$1'));
   const session = parse(used.join('\n'));
-  return session.media
-    .filter((media) => media.type === 'audio')
-    .map((media) => ({
-      address: (media.connection ?? session.connection)?.ip.toString(),
-      port: Number(media.port),
-      encrypted: /SAVP/.test(media.protocol) || media.crypto !== undefined,
-      direction: media.direction ?? session.direction ?? 'sendrecv',
-      ptimeMs: positive(media.ptime),
-      maxPtimeMs: positive(media.maxptime),
-      encodings: readEncodings(media),
-    }));
+  return session.media.map((media) => ({
+    type: String(media.type),
+    protocol: String(media.protocol),
+    formatList: String(media.payloads ?? ''),
+    mid: media.mid?.toString(),
+    address: (media.connection ?? session.connection)?.ip?.toString(),
+    port: Number(media.port),
+    rtcp: media.rtcp && { address: media.rtcp.address?.toString(), port: Number(media.rtcp.port) },
+    muxesRtcp: media.rtcpMux !== undefined,
+    encrypted: /SAVP/i.test(media.protocol) || media.crypto !== undefined,
+    direction: media.direction ?? session.direction ?? 'sendrecv',
+    ptimeMs: positive(media.ptime),
+    maxPtimeMs: positive(media.maxptime),
+    encodings: readEncodings(media),
+  }));
+}
+
+/** The audio sections of a description. */
+export function parseSdp(text: string): SdpSection[] {
+  return parseSections(text).filter(({ type }) => type === 'audio');
 }
 
 /** As `a=rtpmap` has it. */
