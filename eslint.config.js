@@ -62,6 +62,14 @@ const zones = [
     except: [at('as/conceal/g722-recovery/index.*')],
     message: "G.722's state recovery has one door, its index.ts.",
   },
+  {
+    target: at('src/cli/**'),
+    from: at('src/**'),
+    except: ['cli/**', 'index.*', 'node/{index,recording}.*', 'report/index.*', 'formats/words.*'].map((glob) =>
+      at(`src/${glob}`),
+    ),
+    message: 'The command line uses the public entries. Beside them it has only its pages and the wording of numbers.',
+  },
   { target: at('as/conceal/papers/**'), from: at('as/conceal/auto/**'), message: 'The papers stand apart from auto.' },
 ];
 

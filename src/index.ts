@@ -3,13 +3,13 @@ export { inpaint, type InpaintOptions, type LossList } from './inpaint/inpaint.j
 export type { FrameInfo } from './rtp/intake/frames.js';
 export type { Discontinuity } from './rtp/intake/intake.js';
 export type { ReceiverWarning } from './rtp/intake/notices.js';
-export type { Loss } from './rtp/playout/losses.js';
+export type { Loss } from './rtp/playout/receiver.js';
 export type { FrameKind } from './rtp/playout/output-buffer.js';
 export type { MediaAddress } from './rtp/wire/agreement.js';
 export { createAnswer, createOffer, type DescriptionOptions } from './rtp/wire/describe.js';
 export type { PayloadFormat, PayloadName, PayloadTypes } from './rtp/wire/payload-types.js';
 export { RtpReceiver, type AudioFrame, type PullOptions, type RtpReceiverOptions } from './rtp/playout/receiver.js';
-export type { RtpReceiverStats } from './rtp/intake/stats.js';
+export type { RtpReceiverStats } from './rtp/playout/stats.js';
 export type { TelephoneEvent } from './rtp/intake/telephone-events.js';
 export { RtpSender, type RtpSenderOptions, type RtpSenderStats } from './rtp/send/sender.js';
 export type { SenderFormat } from './rtp/send/format.js';

@@ -19,7 +19,7 @@ export function decodeAndInpaint(arrived, samples, { model, ...options }, start 
       done += part.length;
     },
   });
-  for (const payload of arrived) recorder.write({ payload, samples, lost: !payload });
+  for (const payload of arrived) recorder.write({ payload, samples });
   recorder.end();
   return repaired;
 }

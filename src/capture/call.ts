@@ -1,7 +1,8 @@
 // What is known of a call, as plain data. `atSeconds` and `startSeconds` within it count from its first sample.
 import type { Codec } from '../codec/index.js';
+import type { PacketCounts } from '../recording/summary.js';
 
-/** Packets in a row that never arrived. */
+/** Packets in a row that never arrived, and whose audio no redundant copy brought. */
 export interface Loss {
   atSeconds: number;
   durationMs: number;
@@ -37,17 +38,11 @@ export interface SideStream {
 }
 
 /** All that one party sent. */
-export interface Side {
+export interface Side extends PacketCounts {
   /** Null unless SIP tells. */
   party: 'caller' | 'callee' | null;
   /** Empty if the capture has no audio from this side. */
   streams: SideStream[];
-  packets: number;
-  /** As RFC 3550 and Wireshark count them: missing packets less duplicates. */
-  lostPackets: number;
-  missingPackets: number;
-  /** Of the missing, those that redundancy (RFC 2198) brought after all. They are not among `losses`. */
-  recoveredPackets: number;
   /** Audio that arrived, without the pauses, and audio that did not. */
   receivedAudioMs: number;
   lostAudioMs: number;

@@ -51,10 +51,6 @@ export function listSsrcs(flows: readonly Flow[]): string {
   return listOf([...new Set(flows.map(({ ssrc }) => hexSsrc(ssrc)))]);
 }
 
-export function warnOfNoAudio(capture: CaptureFile, stream: Stream): void {
-  capture.warn(`${nameOfStream(stream[0])}: no payload has a length that its codec allows`);
-}
-
 /** Why a stream's recording is much longer or shorter than from its first packet to its last, if it is. */
 export function whyOtherLength(stream: Stream, recordingMs: number, arrivalsMs = recordingMs): string | undefined {
   const differ = (oneMs: number, otherMs: number): boolean => Math.abs(oneMs - otherMs) > Math.max(500, 0.02 * oneMs);

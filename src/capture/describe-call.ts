@@ -2,11 +2,13 @@
 import type { Codec } from '../codec/index.js';
 import { round } from '../formats/words.js';
 import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
+import { countPackets, sumOf } from '../recording/summary.js';
+import { estimateMeanMos } from '../rtp/intake/e-model.js';
 import type { Call, SenderChange, Side } from './call.js';
 import { codecsOf, sampleRateOfStream, ssrcOf } from './choose-streams.js';
 import { senderOf } from './dialogs.js';
 import { spanOf, type Pairing } from './pair-sides.js';
-import { estimatedMosOf, sumOf, type StreamAnalysis, type Timed } from './stream-analysis.js';
+import type { StreamAnalysis, Timed } from './stream-analysis.js';
 
 const MAX_JITTER_STEPS = 600;
 
@@ -89,7 +91,6 @@ function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSecon
       .sort((one, other) => one.atMs - other.atMs)
       .map(({ atMs, ...fact }) => ({ atSeconds: secondsAt(atMs - lagMs), ...fact }));
   const conditions = side.flatMap((analysis) => analysis.conditions);
-  const droppedPackets = sumOf(side, (analysis) => analysis.droppedPackets);
   return {
     streams: side.map(({ stream, startMs, endMs }) => ({
       ssrc: ssrcOf(stream),
@@ -99,12 +100,9 @@ function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSecon
       startSeconds: secondsAt(startMs),
       seconds: round((endMs - startMs) / 1000),
     })),
-    packets: sumOf(side, ({ stats }) => stats.packetsReceived) - droppedPackets,
-    lostPackets: sumOf(side, ({ stats }) => stats.packetsLost) + droppedPackets,
-    missingPackets: sumOf(side, ({ stats }) => stats.packetsMissing) + droppedPackets,
-    recoveredPackets: sumOf(side, ({ stats }) => stats.packetsRecovered),
+    ...countPackets(side.map(({ stats }) => stats)),
     receivedAudioMs: sumOf(conditions, ({ decodedMs }) => decodedMs),
-    lostAudioMs: round(sumOf(conditions, ({ lostMs }) => lostMs)),
+    lostAudioMs: round(sumOf(side, ({ stats }) => stats.lostAudioMs)),
     losses: inOrder(side.flatMap(({ losses }) => losses)),
     maxJitterMs: round(1000 * Math.max(0, ...side.map(({ stats }) => stats.maxJitter))),
     jitterMs: jitterOf(side, span, stepSeconds),
@@ -113,7 +111,7 @@ function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSecon
       span.packetMs,
     ),
     senderChanges: inOrder(senderChangesOf(side, span)),
-    estimatedMos: estimatedMosOf(conditions),
+    estimatedMos: estimateMeanMos(conditions) ?? null,
   };
 }
 

@@ -5,6 +5,7 @@ import { count, hexSsrc } from '../formats/words.js';
 import { SUPPORTED_AUDIO } from '../rtp/wire/payload-types.js';
 import { isCodec, type IdentifiedFlow, type Payload } from './identify.js';
 
+export const NO_PAYLOAD_FITS = 'no payload has a length that its codec allows';
 const CAPTURE_WHOLE = 'Capture whole packets, as with tcpdump -s 0';
 
 export function whyNoStreams(counts: CaptureCounts, calls: number): string {

@@ -1,16 +1,17 @@
 // From a capture to its calls: first what happened in each, and then, for those who want it, the audio.
 import { FormatError } from '../formats/format-error.js';
 import { hexSsrc } from '../formats/words.js';
-import type { LossPattern } from '../recording/loss-clock.js';
-import type { RtpRecorderOptions } from '../recording/recorder.js';
+import type { DecodeOptions } from '../recording/renderer.js';
+import type { LossPattern } from '../recording/simulated-loss.js';
 import type { AudioSink } from '../recording/sinks.js';
 import { StereoRecorder } from '../recording/stereo-recorder.js';
 import { CHANNELS, type Call } from './call.js';
-import { chooseStreams, listSsrcs, warnOfNoAudio, type Stream, type StreamOptions } from './choose-streams.js';
+import { chooseStreams, listSsrcs, type StreamOptions } from './choose-streams.js';
 import { describeCall, spanOfCall } from './describe-call.js';
+import { nameOfStream, NO_PAYLOAD_FITS } from './explain.js';
 import type { IdentifiedFlow } from './identify.js';
 import { pairSides, type Pairing } from './pair-sides.js';
-import { recorderOptionsOf, type DecodeOptions } from './record-stream.js';
+import { recorderOptionsOf } from './record-stream.js';
 import { replayStreams, type Replay } from './replay.js';
 import { analyseStreams, isUnpaced, type StreamAnalysis } from './stream-analysis.js';
 import type { CaptureFile } from './survey.js';
@@ -30,17 +31,12 @@ export interface FoundCalls {
   decode(options: DecodeOptions, open: (call: Call) => AudioSink | undefined, reading?: CaptureFile): Promise<void>;
 }
 
-/** Names a call among the others of its capture. */
-export function firstSsrcOf({ sides }: Call): string {
-  return sides.flatMap(({ streams }) => streams)[0].ssrc;
-}
-
 function warnOfCall({ warn }: CaptureFile, call: Call, { sides }: Pairing): void {
-  const name = `the call of stream ${firstSsrcOf(call)}`;
+  const name = `the call of stream ${call.sides.flatMap(({ streams }) => streams)[0].ssrc}`;
   const silent = sides.findIndex((side) => side.length === 0);
   if (silent >= 0)
     warn(`${name} is one-way: it has no audio from the other side, so the ${CHANNELS[silent]} channel is silent`);
-  if (sides.flat().some(({ pausesShortenedMs }) => pausesShortenedMs > 0))
+  if (sides.flat().some(({ stats }) => stats.pausesShortenedMs > 0))
     warn(`${name} has pauses of hours, which were shortened`);
   if (sides.flat().some(isUnpaced)) warn(`${name} came much faster than real time, so its sides may be out of step`);
 }
@@ -59,10 +55,11 @@ function giveKeysToSpeaker(
 }
 
 function replaysOf(
+  capture: CaptureFile,
   pairing: Pairing,
-  optionsFor: (stream: Stream) => Omit<RtpRecorderOptions, 'onAudio'>,
+  options: DecodeOptions,
   open: () => AudioSink | undefined,
-): Replay[] {
+): Replay<void>[] {
   const senders = pairing.sides.flatMap((side, channel) =>
     side.map(({ stream, anchors }) => ({ stream, anchors, channel })),
   );
@@ -70,13 +67,13 @@ function replaysOf(
   let opened = 0;
   return senders.map((sender) => ({
     flows: sender.stream,
-    open() {
+    open(dropPacket) {
       const sink = opened++ === 0 && open();
       if (sink) recorder = new StereoRecorder(senders, spanOfCall(pairing), sink);
-      const taker = recorder?.open(sender, optionsFor(sender.stream));
+      const taker = recorder?.open(sender, { ...recorderOptionsOf(capture, sender.stream, options), dropPacket });
       // From here on only the streams hold it, so it goes when they end.
       if (opened === senders.length) recorder = undefined;
-      return taker ?? { setPayloadTypes() {}, push() {}, end() {} };
+      return taker;
     },
   }));
 }
@@ -92,7 +89,7 @@ export async function findCalls(
   );
   const all = await analyseStreams(capture, [...streams, ...keypads.map((flow) => [flow])], 'Analysing', pattern);
   const analyses = all.slice(0, streams.length).filter(({ stream, anchors }) => {
-    if (anchors.length === 0) warnOfNoAudio(capture, stream);
+    if (anchors.length === 0) capture.warn(`${nameOfStream(stream[0])}: ${NO_PAYLOAD_FITS}`);
     return anchors.length > 0;
   });
   for (const keypad of all.slice(streams.length)) giveKeysToSpeaker(keypad, analyses);
@@ -109,13 +106,9 @@ export async function findCalls(
   calls.forEach((call, index) => warnOfCall(capture, call, pairings[index]));
   return {
     calls,
-    decode(options, open, reading = capture) {
-      const optionsFor = (stream: Stream): Omit<RtpRecorderOptions, 'onAudio'> => ({
-        ...recorderOptionsOf(capture, stream, options),
-        dropPacket: pattern?.start(),
-      });
-      const replays = pairings.flatMap((pairing, index) => replaysOf(pairing, optionsFor, () => open(calls[index])));
-      return replayStreams(reading, replays, 'Decoding');
+    async decode(options, open, reading = capture) {
+      const replays = pairings.flatMap((pairing, n) => replaysOf(capture, pairing, options, () => open(calls[n])));
+      await replayStreams(reading, replays, 'Decoding', pattern);
     },
   };
 }

@@ -3,8 +3,9 @@
 // Each stream begins as a call of its own. Calls are then joined by ever weaker likenesses, so that the four streams
 // through a relay find their own opposites first, and a join is made only if each side has room for it.
 import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
+import { sumOf } from '../recording/summary.js';
 import { senderOf, type Dialog } from './dialogs.js';
-import { sumOf, type StreamAnalysis } from './stream-analysis.js';
+import type { StreamAnalysis } from './stream-analysis.js';
 
 /** The addresses of the left party and of the right. */
 type Ends = readonly [string, string];

@@ -1,48 +1,46 @@
-// The second reading of a capture: hands each stream's packets to whatever takes them.
+// The later readings of a capture: hands each stream's packets to whatever takes them.
+import type { LossPattern, LossSequence } from '../recording/simulated-loss.js';
 import type { StreamSink } from '../recording/sinks.js';
 import { classifyDatagram } from '../rtp/index.js';
+import type { DropsNext } from '../rtp/intake/intake.js';
 import { flowKey, isSnapped, wholePacket } from './flow.js';
 import type { IdentifiedFlow } from './identify.js';
 import type { CaptureFile } from './survey.js';
 
-/** The same sink, which calls `action` once it has ended. */
-export function thenAtEnd(sink: StreamSink, action: () => void): StreamSink {
-  return {
-    setPayloadTypes: (payloadTypes) => sink.setPayloadTypes(payloadTypes),
-    push: (datagram, arrivalMs) => sink.push(datagram, arrivalMs),
-    end() {
-      sink.end();
-      action();
-    },
-  };
-}
-
-export interface Replay {
+export interface Replay<Result> {
   /** Flows that continue one another. */
   readonly flows: readonly IdentifiedFlow[];
-  /** Called at the first packet. The sink is ended at the last, so only streams that overlap take memory together. */
-  open(): StreamSink;
+  /**
+   * Called at the first packet. The sink is ended at the last, so only streams that overlap take memory together.
+   * Without a sink, the stream is skipped. `dropPacket` is for the sink's intake.
+   */
+  open(dropPacket: DropsNext | undefined): StreamSink<Result> | undefined;
 }
 
 export type Purpose = 'Counting' | 'Analysing' | 'Decoding';
 
-interface Running {
-  readonly replay: Replay;
+interface Running<Result> {
+  readonly index: number;
   readonly lastPosition: number;
-  sink: StreamSink | undefined;
+  opened?: { sink: StreamSink<Result> | undefined; loss: LossSequence | undefined } | undefined;
 }
 
-/** Packets that the snap length cut are lost, unless they are only to be counted. */
-export async function replayStreams(capture: CaptureFile, replays: readonly Replay[], purpose: Purpose): Promise<void> {
-  const routes = new Map<string, IdentifiedFlow & { running: Running; nextEpoch: number }>();
-  for (const replay of replays) {
-    const running = {
-      replay,
-      lastPosition: Math.max(...replay.flows.map(({ flow }) => flow.last.position)),
-      sink: undefined,
-    };
-    for (const identified of replay.flows) routes.set(identified.flow.key, { ...identified, running, nextEpoch: 0 });
-  }
+/**
+ * Returns what each sink gave at its end. `pattern` starts anew for each stream. Packets that the snap length cut are
+ * lost, unless they are only to be counted.
+ */
+export async function replayStreams<Result>(
+  capture: CaptureFile,
+  replays: readonly Replay<Result>[],
+  purpose: Purpose,
+  pattern?: LossPattern,
+): Promise<(Result | undefined)[]> {
+  const results: (Result | undefined)[] = replays.map(() => undefined);
+  const routes = new Map<string, IdentifiedFlow & { running: Running<Result>; nextEpoch: number }>();
+  replays.forEach(({ flows }, index) => {
+    const running = { index, lastPosition: Math.max(...flows.map(({ flow }) => flow.last.position)) };
+    for (const identified of flows) routes.set(identified.flow.key, { ...identified, running, nextEpoch: 0 });
+  });
 
   let position = -1;
   await capture.read(purpose, {
@@ -51,13 +49,20 @@ export async function replayStreams(capture: CaptureFile, replays: readonly Repl
       const route = classifyDatagram(datagram.payload) === 'rtp' ? routes.get(flowKey(datagram)) : undefined;
       if (!route || position < route.flow.first.position || position > route.flow.last.position) return;
       const { running, epochs } = route;
-      const sink = (running.sink ??= running.replay.open());
+      if (!running.opened) {
+        const loss = pattern?.();
+        running.opened = { loss, sink: replays[running.index].open(loss?.dropsNext) };
+      }
+      const { sink, loss } = running.opened;
+      if (!sink) return;
       while (epochs[route.nextEpoch]?.position <= position)
         sink.setPayloadTypes(epochs[route.nextEpoch++].payloadTypes);
       if (purpose === 'Counting' || !isSnapped(datagram)) sink.push(wholePacket(datagram), datagram.timeMs);
       if (position < running.lastPosition) return;
-      sink.end();
-      running.sink = undefined;
+      results[running.index] = sink.end();
+      loss?.end?.();
+      running.opened = undefined;
     },
   });
+  return results;
 }

@@ -1,6 +1,7 @@
 // --playout: replays a stream's arrival times through the jitter buffer, on a simulated clock.
 import { uint16 } from '../formats/capture/layer.js';
 import type { Listener } from '../recording/listener.js';
+import type { Outcome } from '../recording/recorder.js';
 import type { StreamSink } from '../recording/sinks.js';
 import type { PayloadTypes } from '../rtp/index.js';
 import { sequenceStep } from '../rtp/wire/datagram.js';
@@ -13,18 +14,21 @@ const MAX_TURN_MS = 2000;
 const SEQUENCE_NUMBER_OFFSET = 2;
 
 export class SimulatedPlayout implements StreamSink {
-  pausesShortenedMs = 0;
+  #pausesShortenedMs = 0;
+  #firstArrivalMs: number | undefined;
   #nowMs = 0;
   #nextPullMs = 0;
   #lastArrivalMs: number | undefined;
   #lastSequenceNumber = 0;
   #allowanceMs = WAIT_ALLOWANCE_MS;
 
-  /** `isDropped` is asked of each datagram. */
-  constructor(
-    readonly listener: Listener,
-    readonly isDropped: (datagram: Uint8Array) => boolean,
-  ) {}
+  constructor(readonly listener: Listener) {}
+
+  get outcome(): Outcome {
+    const { receiver, samples, beganAtMs = NaN } = this.listener;
+    const startMs = (this.#firstArrivalMs ?? NaN) + beganAtMs;
+    return { stats: receiver.stats, samples, pausesShortenedMs: this.#pausesShortenedMs, startMs };
+  }
 
   setPayloadTypes(payloadTypes: PayloadTypes): void {
     this.listener.receiver.setPayloadTypes(payloadTypes);
@@ -32,14 +36,15 @@ export class SimulatedPlayout implements StreamSink {
 
   push(datagram: Uint8Array, arrivalMs: number): void {
     const { listener } = this;
+    this.#firstArrivalMs ??= arrivalMs;
     const waitMs = this.#waitFor(uint16(datagram, SEQUENCE_NUMBER_OFFSET), arrivalMs);
     const allowedMs = Math.min(waitMs, this.#allowanceMs);
     this.#allowanceMs += WAIT_MS_PER_PACKET - allowedMs;
-    this.pausesShortenedMs += waitMs - allowedMs;
+    this.#pausesShortenedMs += waitMs - allowedMs;
     this.#nowMs += allowedMs;
     for (; this.#nextPullMs < this.#nowMs; this.#nextPullMs += listener.receiver.frameMs)
       listener.pull(this.#nextPullMs);
-    if (!this.isDropped(datagram)) listener.receiver.push(datagram, this.#nowMs);
+    listener.receiver.push(datagram, this.#nowMs);
   }
 
   end(): void {

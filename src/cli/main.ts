@@ -1,13 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { causeOf } from '../node/recording.js';
 import { compareCommand } from './commands/compare.js';
 import { decodeCommand } from './commands/decode.js';
 import { encodeCommand } from './commands/encode.js';
 import { listenCommand } from './commands/listen.js';
 import { reportCommand } from './commands/report.js';
 import { streamsCommand } from './commands/streams.js';
-import { causeOf, printNote } from './io/messages.js';
+import { printNote } from './io/messages.js';
+import { onInterrupt } from './io/signals.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 
@@ -21,16 +23,13 @@ for (const make of [decodeCommand, encodeCommand, streamsCommand, reportCommand,
   program.addCommand(command.showHelpAfterError(`Run "voxmend ${command.name()} --help" for the options.`));
 }
 
-/** A reader such as `head` that has seen enough is no fault. */
-function isClosedPipe(error: unknown): boolean {
-  return error instanceof Error && (('code' in error && error.code === 'EPIPE') || isClosedPipe(error.cause));
-}
-
 function fail(error: unknown): void {
-  if (isClosedPipe(error)) return;
+  // A reader such as `head` that has seen enough is no fault.
+  if ((error as NodeJS.ErrnoException).code === 'EPIPE') return;
   printNote(`voxmend: ${causeOf(error)}`);
   process.exitCode = 1;
 }
 
+onInterrupt();
 process.stdout.on('error', fail);
 await program.parseAsync().catch(fail);

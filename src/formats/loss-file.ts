@@ -1,111 +1,122 @@
-// Loss files: a 0 or a 1 for each packet, 1 for lost, as editors, spreadsheets and scripts save them.
+// Loss files have a 0 or a 1 for each packet, 1 for lost. They are a list of such flags, or a table with a column of them.
+import { parse } from 'csv-parse/sync';
 import { FormatError, quote } from './format-error.js';
-import { findLossTable, readLossTable } from './loss-table.js';
-import { COMMENT, flagsOf, MAX_SPACED_COLUMNS, NAMES_LOSS, unnamedColumn, type WordHandler } from './loss-words.js';
 import { decodeText } from './text.js';
 
+/** Besides plain digits: what NumPy and Python write, and spreadsheets in the languages that most use. */
+const LOST = /^(1([.,]0+)?(e[+-]?0+)?|true|wahr|vrai|verdadero|verdadeiro|vero|waar|истина)$/i;
+const RECEIVED = /^(0([.,]0+)?(e[+-]?0+)?|false|falsch|faux|falso|onwaar|ложь)$/i;
+const NAMES_LOSS =
+  /^((is|was|packet|frame)[ _-]?)?(lost|loss|dropped|erased)([ _-](packet|frame|flag)s?)? *([(?].*)?$/i;
+/** A spreadsheet's `#REF!` stands in for a missing number, and is no comment. */
+const COMMENT = /#(?!N\/A|[A-Z/0]+[!?]).*/s;
 const WORD = /[^\s,;|"'[\]()]+/g;
-/** How a column's empty cell is written, where a blank line would be nothing. */
-const EMPTY_CELL = '""';
-const DELIMITER = /[,;\t|]/;
-const NAMES_RECEPTION = /^((is|was|packet|frame)[ _-]?)?(received|arrived|ok|good|valid)$|\b1 ?= ?received/i;
-/** What stands in for a missing number. */
-const NO_VALUE = /^(nan|-?inf(inity)?|n\/?a|null|none|#.*)$/i;
-const WHAT_IT_HOLDS = 'a loss file has a 0 (received) or a 1 (lost) for each packet';
+/** A line of words, which neither begins with a number nor holds a word for a flag or for a missing one. */
+const TITLE = /^(?!\W*\d+\b[,;\s]+\d|.*\b(true|false|nan|inf|n\/?a|null|none)\b|.*[01]{4}).*\p{L}{3}/iu;
+/** Commas come after the delimiters that a file with decimal commas may use. */
+const DELIMITERS = ['\t', ';', ',', '|', ' '];
+const MAX_TITLE_LINES = 200;
+const MAX_TABLE_CHARACTERS = 8_000_000;
 
-interface Line {
-  readonly number: number;
-  readonly text: string;
+function refusal(problem: string): FormatError {
+  return new FormatError(`${problem}, but a loss file has a 0 (received) or a 1 (lost) for each packet`);
 }
 
-function notAFlag(word: string, lineNumber: number): FormatError {
-  return new FormatError(`line ${lineNumber} has ${word ? quote(word) : 'an empty cell'}, but ${WHAT_IT_HOLDS}`);
+function flagsOf(word: string, lineNumber: number): string {
+  if (/^[01]+$/.test(word)) return word;
+  if (LOST.test(word) || RECEIVED.test(word)) return LOST.test(word) ? '1' : '0';
+  throw refusal(`line ${lineNumber} has ${word ? quote(word) : 'an empty cell'}`);
 }
 
-/** The lines that hold something, without comments. */
-function* linesOf(text: string): Generator<Line> {
-  let number = 0;
-  for (const [, line] of text.matchAll(/([^\r\n]*)(?:\r+\n|\r|\n|$)/g)) {
-    number++;
-    const content = line.replace(COMMENT, '');
-    if (content.search(WORD) >= 0 || content === EMPTY_CELL) yield { number, text: content };
+/** Without the empty cells at the end, with which spreadsheets make all rows as long. */
+function cellsOf(record: string[]): string[] {
+  const cells = record.map((cell) => cell.replace(/["']/g, '').trim());
+  return cells.slice(0, cells.findLastIndex(Boolean) + 1);
+}
+
+/** Reads the column of losses under the heading in `lines[start]`, as a spreadsheet would (RFC 4180). */
+function readTable(lines: string[], start: number, delimiter: string): string {
+  let text = lines.slice(start).join('\n');
+  if (text.length > MAX_TABLE_CHARACTERS) throw new FormatError('it is too large: the limit for a table is 8 MB');
+  if (delimiter === ' ') text = text.replace(/[ \t]+/g, ' ').replace(/^# |^ | # .*/gm, '');
+  let names: string[] | undefined;
+  let [column, flags] = [0, ''];
+  function takeRow(record: string[], { lines: row }: { lines: number }): undefined {
+    const cells = cellsOf(record);
+    if (!names) {
+      names = cells;
+      column = names.findIndex((name) => NAMES_LOSS.test(name));
+      if (names.filter((name) => NAMES_LOSS.test(name)).length === 1) return;
+      throw new FormatError(`it is ambiguous: the heading ${quote(lines[start])} does not name one column "lost"`);
+    }
+    if (cells.length === 0 || cells[0].search(COMMENT) === 0) return;
+    // A note in the last column may run over. Any other cell that does has moved the flag.
+    if (cells.length > names.length && (column === names.length - 1 || !/[\p{L}#]/u.test(cells[names.length - 1]))) {
+      const advice = `Put quotes around a cell that holds a ${JSON.stringify(delimiter)}`;
+      throw new FormatError(`line ${start + row} has ${cells.length} cells under ${names.length} names. ${advice}`);
+    }
+    flags += flagsOf((cells[column] ?? '').replace(COMMENT, '').trim(), start + row);
   }
-}
-
-/** A row of flags with a slip in it must be reported, not skipped as a heading. */
-function isHeading({ text }: Line, above: Line | undefined): boolean {
-  const words = text.match(WORD) ?? [];
-  if (words.some((word) => NO_VALUE.test(word) || (/\D/.test(word) && flagsOf(word)))) return false;
-  // Below the name of the column, a line with a flag in it is a row, whatever else it has.
-  const isBelowName = above && cellsOf(above.text).some((name) => NAMES_LOSS.test(name));
-  if (isBelowName && words.some(flagsOf) && !cellsOf(text).some((name) => NAMES_LOSS.test(name))) return false;
-  const letters = text.replace(/[^\p{L}\ufffd]/gu, '').length;
-  return letters > 0 && (letters >= 4 || !/^\W*\d/.test(text)) && 2 * letters > text.replace(/[^01]/g, '').length;
-}
-
-function cellsOf(text: string): string[] {
-  const cells = DELIMITER.test(text) ? text.split(DELIMITER) : text.trim().split(/\s+/);
-  return cells.map((cell) => cell.replace(/["']/g, '').trim());
-}
-
-/** Refuses a heading that shows that what follows is not a plain list of losses. */
-function checkHeading(heading: Line, firstRow: Line): void {
-  const names = cellsOf(heading.text);
-  if (!names.some((name) => NAMES_LOSS.test(name)) && names.some((name) => NAMES_RECEPTION.test(name))) {
-    throw new FormatError(
-      `it is ambiguous: the heading ${quote(heading.text)} suggests that 1 means received, but ${WHAT_IT_HOLDS}`,
-    );
+  try {
+    const isSpaced = delimiter === ' ' || delimiter === '\t';
+    parse(text, { delimiter, relax_column_count: true, relax_quotes: true, ltrim: !isSpaced, on_record: takeRow });
+  } catch (cause) {
+    throw cause instanceof FormatError ? cause : new FormatError("a cell's quotes do not match", { cause });
   }
-  const isTitle = !DELIMITER.test(heading.text) && names.length > MAX_SPACED_COLUMNS;
-  const isTable = !isTitle && (names.filter(Boolean).length > 1 || names[0] === '');
-  if (isTable && names.length === cellsOf(firstRow.text).length) throw unnamedColumn(heading.text);
+  return flags;
 }
 
-/** Flags alone, in any number of lines, perhaps under a title. */
-function readLossList(text: string, handle: WordHandler): void {
-  let heading: Line | undefined;
-  let emptyCell: Line | undefined;
-  let rows = 0;
-  let rowsOfTwo = 0;
-  for (const line of linesOf(text)) {
-    if (line.text === EMPTY_CELL) {
-      emptyCell ??= line;
-      continue;
-    }
-    if (rows === 0 && isHeading(line, heading)) {
-      [heading, emptyCell] = [line, undefined];
-      continue;
-    }
-    if (emptyCell) throw notAFlag('', emptyCell.number);
-    if (rows++ === 0 && heading) checkHeading(heading, line);
-    if (/(^|[01]\s*[,;])\s*[,;]+\s*[01]/.test(line.text)) {
-      throw new FormatError(`it is ambiguous: line ${line.number} has an empty cell, but ${WHAT_IT_HOLDS}`);
-    }
-    const words = line.text.match(WORD) ?? [];
+/** Reads flags alone, in any number of lines from `start` on. */
+function readList(lines: string[], start: number): string {
+  let [flags, rows, rowsOfTwo, emptyLine] = ['', 0, 0, 0];
+  for (let index = start; index < lines.length; index++) {
+    const line = lines[index].replace(COMMENT, '');
+    const words = line.match(WORD);
+    // Python writes an empty cell as two quotes, where a blank line would be nothing.
+    if (line === '""' || /(^|[01]\s*[,;])\s*[,;]+\s*[01]/.test(line)) emptyLine ||= index + 1;
+    if (!words) continue;
+    if (emptyLine) throw refusal(`line ${emptyLine} has an empty cell`);
+    rows++;
     if (words.length === 2 && words[0].length === 1) rowsOfTwo++;
-    for (const word of words) handle(word, line.number);
+    for (const word of words) flags += flagsOf(word, index + 1);
   }
-  if (rows > 1 && rowsOfTwo === rows) {
-    throw new FormatError(
-      'it is ambiguous: it has two columns, or decimal commas. Keep one flag a line, or head one column "lost"',
-    );
+  if (rows < 2 || rowsOfTwo < rows) return flags;
+  throw new FormatError('it has two columns, or decimal commas. Keep one flag a line, or head one column "lost"');
+}
+
+function readFlags(lines: string[]): string {
+  for (const [index, line] of lines.slice(0, MAX_TITLE_LINES).entries()) {
+    const below = lines.slice(index + 1, index + MAX_TITLE_LINES).filter((row) => /^[^#]*\w/.test(row));
+    // The name alone heads a list, unless that is one column with decimal commas.
+    if (NAMES_LOSS.test(line.replace(/["']|[\s,;]+$/g, '').trim())) {
+      const hasDecimalCommas = below.length > 1 && below.every((row) => /^"?[01],0+"?$/.test(row));
+      return hasDecimalCommas ? readTable(lines, index, ';') : readList(lines, index + 1);
+    }
+    const delimiter = DELIMITERS.find((each) => {
+      const names = cellsOf(each === ' ' ? line.replace(/^#/, '').trim().split(/\s+/) : line.split(each));
+      // A title may have the word too, but then the rows below it have another width, and nothing but flags.
+      const widthOf = (row: string): number => (each === ' ' ? row.trim().split(/\s+/) : row.split(each)).length;
+      const isTitle = below.every((row) => widthOf(row) !== names.length && /^[01\s,;|]*$/.test(row));
+      return names.some((name) => NAMES_LOSS.test(name)) && !isTitle && (each !== ' ' || names.length <= 3);
+    });
+    if (delimiter) return readTable(lines, index, delimiter);
   }
+  const start = lines.findIndex(
+    (line) => line.replace(COMMENT, '').match(WORD) && !TITLE.test(line.replace(COMMENT, '')),
+  );
+  const title = lines.slice(0, start).findLast((line) => line.replace(COMMENT, '').match(WORD)) ?? '';
+  if (/^\W*((is|was|packet|frame)[ _-]?)?(received|arrived|ok|good|valid)\W*$|\b1 ?= ?received/i.test(title)) {
+    throw refusal(`the heading ${quote(title)} suggests that 1 means received`);
+  }
+  const [names, cells] = [title, lines[start] ?? ''].map((line) => line.split(/[,;\t|]/).length);
+  return names > 1 && names === cells
+    ? readTable(lines, lines.indexOf(title), ',')
+    : readList(lines, Math.max(0, start));
 }
 
 /** One byte for each packet: 1 if it is lost. */
 export function parseLossFile(bytes: Uint8Array): Uint8Array {
-  const flags = new Uint8Array(bytes.length);
-  let count = 0;
-  const add: WordHandler = (word, lineNumber) => {
-    const digits = flagsOf(word);
-    if (digits === undefined) throw notAFlag(word, lineNumber);
-    for (const digit of digits) flags[count++] = Number(digit);
-  };
-
-  const text = decodeText(bytes);
-  const table = findLossTable(text);
-  if (table) readLossTable(text, table, add);
-  else readLossList(text, add);
-  if (count === 0) throw new FormatError(`it has no flags: ${WHAT_IT_HOLDS}`);
-  return flags.subarray(0, count);
+  const flags = readFlags(decodeText(bytes).split(/\r+\n|\r|\n/));
+  if (flags === '') throw refusal('it has no flags');
+  return new TextEncoder().encode(flags).map((digit) => digit & 1);
 }

@@ -13,8 +13,8 @@ export interface LossModel extends Channel {
   readonly seed: number;
 }
 
-export const DEFAULT_SEED = 1;
-export const MAX_SEED = 2 ** 32 - 1;
+const DEFAULT_SEED = 1;
+const MAX_SEED = 2 ** 32 - 1;
 
 /** Reads a parameter and checks its range. */
 type Parameter = (key: string, lowest: number, highest: number, fallback?: number) => number;
@@ -68,16 +68,12 @@ const MODELS: Readonly<Record<string, Definition>> = {
 
 const ALIASES: Readonly<Record<string, string>> = { ge: 'gilbert-elliott', 'gilbert-elliot': 'gilbert-elliott' };
 
-export const LOSS_MODEL_EXAMPLES = Object.values(MODELS).map(({ example }) => example);
+const LOSS_MODEL_EXAMPLES = Object.values(MODELS).map(({ example }) => example);
 
 function definitionOf(text: string): Definition | undefined {
   const name = nameOf(text);
   if (Object.hasOwn(ALIASES, name)) return MODELS[ALIASES[name]];
   return Object.hasOwn(MODELS, name) ? MODELS[name] : undefined;
-}
-
-export function namesLossModel(text: string): boolean {
-  return definitionOf(text) !== undefined;
 }
 
 function checkRange(key: string, written: string, lowest: number, highest: number): number {
@@ -93,7 +89,10 @@ function checkRange(key: string, written: string, lowest: number, highest: numbe
 /** Reads a model such as `gilbert:10%,burst=4,seed=7`. */
 export function parseLossModel(text: string, defaultSeed = DEFAULT_SEED): LossModel {
   const definition = definitionOf(text);
-  if (!definition) throw new FormatError(`it is not a loss model such as ${LOSS_MODEL_EXAMPLES.join(' or ')}`);
+  if (!definition)
+    throw new FormatError(
+      `there is no such file, and it is not a loss model such as ${LOSS_MODEL_EXAMPLES.join(' or ')}`,
+    );
   const values = parseParameters(text, [...definition.keys, 'seed']);
   const parameter: Parameter = (key, lowest, highest, fallback) => {
     const written = values.get(key);

@@ -1,19 +1,12 @@
 import { FormatError } from './format-error.js';
 
-/** By the byte-order mark, or else by where the zero bytes of ASCII characters fall. */
-function encodingOf(bytes: Uint8Array): string {
-  const [first, second, third, fourth] = bytes;
-  if ((third === 0 && fourth === 0) || (first === 0 && second === 0)) {
-    throw new FormatError('it is binary or UTF-32, not text in UTF-8 or UTF-16');
-  }
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return 'utf-8';
-}
+const ENCODING_OF_MARK: Readonly<Record<string, string>> = { '255,254': 'utf-16le', '254,255': 'utf-16be' };
 
-/** Text as editors and shells save it, without byte-order marks or the end-of-file mark of DOS. */
+/** Reads UTF-8, or UTF-16 with a byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replaceAll('\ufeff', '').replaceAll('\x1a', '');
+  const text = new TextDecoder(ENCODING_OF_MARK[bytes.subarray(0, 2).join()]).decode(bytes);
+  if (text.includes('\0')) throw new FormatError('it is not text in UTF-8, or in UTF-16 with a byte-order mark');
+  return text;
 }
 
 export function ascii(bytes: Uint8Array, start: number, length: number): string {

@@ -12,6 +12,11 @@ export function percent(part: number, whole: number): string {
   return `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
 }
 
+/** Such as "25 (5.0%)", or with the word "25 lost (5.0%)". */
+export function lostShare(counts: { lostPackets: number; lostPercent: number }, word = ''): string {
+  return `${counts.lostPackets}${word && ` ${word}`} (${counts.lostPercent.toFixed(1)}%)`;
+}
+
 export function duration(seconds: number): string {
   if (seconds < 120) return `${seconds.toFixed(2)} s`;
   const whole = Math.round(seconds);

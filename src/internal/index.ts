@@ -1,8 +1,5 @@
 // What tests, benchmarks and tools use beyond the public API. It is bundled with the public entries, and so shares their
 // classes and wasm instance. It is not exported by the package, and may change at any time.
-export * from '../cli/io/live-wav.js';
-export * from '../cli/io/output-file.js';
-export * from '../cli/io/wav-output.js';
 export * from '../codec/byte-order.js';
 export * from '../codec/catalogue.js';
 export * from '../codec/checks.js';
@@ -27,10 +24,12 @@ export * from '../formats/wav-samples.js';
 export * from '../formats/wav-writer.js';
 export * from '../inpaint/model.js';
 export * from '../inpaint/tiler.js';
+export * from '../node/recording/live-wav.js';
 export * from '../recording/frame-recorder.js';
 export * from '../recording/recorder.js';
 export * from '../rtp/index.js';
 export * from '../rtp/intake/e-model.js';
+export * from '../rtp/intake/ledger.js';
 export * from '../rtp/playout/delay-control.js';
 export * from '../rtp/playout/operation.js';
 export * from '../rtp/wire/agreement.js';

@@ -3,7 +3,7 @@
 // Each packet has an offset: its arrival, less its place in the audio. The network only ever adds to that, and in the end
 // takes away what it added. So the true offset is the lower envelope, less every hump that is narrower than a window:
 // a morphological opening, which keeps slopes, and steps that last.
-import type { Placement } from '../rtp/intake/packet.js';
+import type { Placement } from '../rtp/intake/placement.js';
 import { GAP_ALLOWANCE_MS, GAP_MS_PER_AUDIO_MS } from './sequencer.js';
 
 /** From this packet on, audio belongs `offsetMs` later on the clock than its place in the recording. */

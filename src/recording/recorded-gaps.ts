@@ -1,7 +1,8 @@
 // The gaps of a recording. It can look ahead, so it can tell a sender's pause from a network that stalled: after a
 // stall the packets catch up with their timestamps, and after a pause they stay behind.
-import { Placement, type Packet } from '../rtp/intake/packet.js';
+import type { Packet } from '../rtp/intake/packet.js';
 import type { PacketQueue } from '../rtp/intake/packet-queue.js';
+import { Placement } from '../rtp/intake/placement.js';
 import { ANNOUNCED_PAUSE_MS, EARLY_LIMIT_MS, Spacing, timestampStepMs } from '../rtp/intake/timeline.js';
 
 /** With no marker bit and an ordinary timestamp, a shorter wait could be a change of route. */
@@ -28,7 +29,7 @@ function lastingLatenessMs(
   for (let place = 0; place < Math.min(following.length, LOOKAHEAD_PACKETS) && leastMs > thresholdMs; place++) {
     const later = following.at(place);
     if (later.run !== packet.run) break;
-    if (later.kind === 'filler') continue;
+    if (later.kind === 'soundless') continue;
     const waitedMs = later.arrivalMs - packet.arrivalMs;
     const stepMs = Math.max(timestampStepMs(packet, later), audioMs);
     audioMs += later.durationMs;

@@ -1,15 +1,17 @@
 // The offline back half, which files, captures and pages share: packets, losses and pauses in order, and audio out.
 import type { Codec, Concealment, Decoder } from '../codec/index.js';
 import { Tiler, type Inpainting } from '../inpaint/tiler.js';
+import type { Ledger } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
-import type { AudioStats } from '../rtp/intake/stats.js';
-import type { DecoderChoice } from '../rtp/playout/decoder-choice.js';
+import type { CallDecoderOptions, DecoderChoice } from '../rtp/playout/decoder-choice.js';
 import { Synthesiser } from '../rtp/playout/synthesiser.js';
 import { RecordedOutput } from './recorded-output.js';
+import type { AudioSink } from './sinks.js';
+import type { RecordingStats } from './summary.js';
 
 /** What a recording may do about a loss, and a live call may not. */
 export interface Repair {
-  /** Whether concealment may use the packet after a loss. Default false. */
+  /** Whether concealment may use the packet after a loss. Default true. */
   lookahead?: boolean | undefined;
   /** Makes each gap anew with bin2bin, so the audio comes up to a tile late. It implies `lookahead`. */
   inpainting?: Inpainting | undefined;
@@ -22,13 +24,13 @@ export interface RendererOptions extends Repair {
   onConcealed?: ((firstSample: number, count: number) => void) | undefined;
 }
 
-export const RENDERER_OPTION_NAMES = ['lookahead', 'inpainting', 'onAudio', 'onConcealed'];
+export type DecodeOptions = CallDecoderOptions & Repair;
 
-export interface RecordingStats extends AudioStats {
-  silentSamples: number;
-  /** What the limit on gaps has left out. */
-  pausesShortenedMs: number;
+export function outputTo(sink: AudioSink | undefined): RendererOptions {
+  return { onAudio: (samples) => sink?.write(samples), onConcealed: sink?.noteConcealed };
 }
+
+export const RENDERER_OPTION_NAMES = ['lookahead', 'inpainting', 'onAudio', 'onConcealed'];
 
 /**
  * G.722 and iLBC need `auto` to recover their state, or the speech after a gap would be damaged too.
@@ -39,15 +41,6 @@ export function concealmentBeforeInpainting(codecs: readonly Codec[]): Concealme
 }
 
 export class Renderer {
-  readonly stats: RecordingStats = {
-    totalSamplesReceived: 0,
-    concealedSamples: 0,
-    concealmentEvents: 0,
-    packetsDiscarded: 0,
-    comfortNoiseSamples: 0,
-    silentSamples: 0,
-    pausesShortenedMs: 0,
-  };
   /** Of the latest audio. */
   decoder: Decoder | undefined;
   readonly #options: RendererOptions;
@@ -56,9 +49,12 @@ export class Renderer {
   #tiler: Tiler | undefined;
   /** Of a lost packet. It is concealed once the fate of the next is known. */
   #heldMs = 0;
-  #concealedUntil = -1;
 
-  constructor(choice: DecoderChoice, options: RendererOptions) {
+  constructor(
+    choice: DecoderChoice,
+    options: RendererOptions,
+    readonly ledger: Ledger<RecordingStats>,
+  ) {
     this.#options = options;
     this.#synthesiser = new Synthesiser(choice, 8000);
   }
@@ -90,8 +86,7 @@ export class Renderer {
     const { invalidMs } = synthesiser;
     // iLBC also marks a loss by empty frames. A packet with only some of those is left as the decoder concealed it.
     if (invalidMs === packet.durationMs) this.#markGap(samples);
-    // The decoder does not say which of a packet's frames were invalid, so they are taken to be its last.
-    this.#noteConcealed(Math.round((this.#emit(samples) * invalidMs) / packet.durationMs));
+    this.#reportConcealed(this.ledger.noteDecoded(this.#emit(samples), invalidMs / packet.durationMs));
   }
 
   /** Conceals an audio packet, of which only the codec and the length are read. */
@@ -110,7 +105,9 @@ export class Renderer {
     while (leftMs >= 500 / synthesiser.sampleRate) {
       const samples = synthesiser.pause(leftMs);
       leftMs -= synthesiser.durationOf(samples);
-      this.stats[synthesiser.hasNoise ? 'comfortNoiseSamples' : 'silentSamples'] += this.#emit(samples);
+      const count = this.#emit(samples);
+      this.ledger.noteOutput(synthesiser.hasNoise ? 'comfort-noise' : 'silence', count);
+      if (!synthesiser.hasNoise) this.ledger.counters.silentSamples += count;
     }
   }
 
@@ -126,11 +123,14 @@ export class Renderer {
     this.#heldMs = 0;
   }
 
-  /** Packet by packet, as a caller of `decodeFrame` would. Returns how much, which for iLBC is whole frames. */
+  /**
+   * Conceals packet by packet, as a caller of `decodeFrame` would, and returns the milliseconds, which for iLBC are
+   * whole frames. This is the one place where a recording hands a gap to the decoder.
+   */
   #conceal(ms: number, next?: Packet): number {
     const synthesiser = this.#synthesiser;
     const stepMs = Math.max(synthesiser.packetMs, synthesiser.concealmentStepMs);
-    const shown = this.#options.lookahead || this.#tiler ? next : undefined;
+    const shown = (this.#options.lookahead ?? true) || this.#tiler ? next : undefined;
     let [doneMs, count] = [0, 0];
     while (ms - doneMs >= synthesiser.leastConcealmentMs / 2) {
       const leftMs = ms - doneMs;
@@ -139,7 +139,8 @@ export class Renderer {
       this.#markGap(samples);
       count += this.#emit(samples);
     }
-    this.#noteConcealed(count);
+    this.ledger.noteOutput('concealed', count);
+    this.#reportConcealed(count);
     return doneMs;
   }
 
@@ -152,19 +153,14 @@ export class Renderer {
     );
   }
 
-  /** Of the samples that were written last. */
-  #noteConcealed(count: number): void {
-    if (count === 0) return;
-    const end = this.stats.totalSamplesReceived;
-    if (end - count !== this.#concealedUntil) this.stats.concealmentEvents++;
-    this.#concealedUntil = end;
-    this.stats.concealedSamples += count;
-    this.#options.onConcealed?.(end - count, count);
+  /** `count` is of the samples that were written last. */
+  #reportConcealed(count: number): void {
+    if (count > 0) this.#options.onConcealed?.(this.ledger.counters.totalSamplesReceived - count, count);
   }
 
   #emit(samples: Int16Array): number {
     const count = (this.#output as RecordedOutput).add(samples, this.#synthesiser.sampleRate);
-    this.stats.totalSamplesReceived += count;
+    this.ledger.counters.totalSamplesReceived += count;
     return count;
   }
 }

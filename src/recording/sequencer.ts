@@ -1,17 +1,21 @@
 // RTP in the order in which it was sent, with what lies between the packets. There is no deadline, so all are used.
 import type { PayloadTypes } from '../rtp/index.js';
-import { Intake, type IntakeOptions } from '../rtp/intake/intake.js';
+import { Intake, type DropsNext, type IntakeOptions } from '../rtp/intake/intake.js';
+import { Ledger, type LossSpan } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
+import { recycle } from '../rtp/intake/packet-pool.js';
 import { PacketQueue } from '../rtp/intake/packet-queue.js';
 import { HISTORY_PACKETS } from '../rtp/intake/sequence-history.js';
 import { ANNOUNCED_PAUSE_MS, DEFAULT_PACKET_MS, lostPartMs, timestampStepMs } from '../rtp/intake/timeline.js';
 import { checkWholeNumber } from '../rtp/wire/checks.js';
 import { LOOKAHEAD_PACKETS, RecordedGaps } from './recorded-gaps.js';
 import type { StreamSink } from './sinks.js';
+import { RecordingStats } from './summary.js';
 
 export interface SequencerOptions extends IntakeOptions {
   /** By how many packets one may be overtaken and still be used. Default 3000. */
   reorderPackets?: number | undefined;
+  dropPacket?: DropsNext | undefined;
 }
 
 /** What lies before a packet. */
@@ -32,24 +36,29 @@ const MAX_HELD_MS = 1_000_000;
 const WIDEST_GAP_MS = 1000;
 
 export abstract class Sequencer implements StreamSink {
-  /** What the limit on gaps has left out. */
-  protected pausesShortenedMs = 0;
-  /** Those that came after their turn. */
-  protected packetsDiscarded = 0;
-  protected readonly intake: Intake;
+  readonly ledger: Ledger<RecordingStats>;
+  /** Where the packet that is being written begins, by the timestamps alone. */
+  protected placeMs = 0;
+  readonly #intake: Intake;
   protected readonly queue = new PacketQueue();
   readonly #gaps = new RecordedGaps();
   readonly #reorderPackets: number;
   #firstArrivalMs: number | undefined;
   #lastIndex = -Infinity;
-  #fillersSinceSound = 0;
+  #soundlessSinceSound = 0;
   /** Of the latest audio. */
   #packetMs = DEFAULT_PACKET_MS;
   #gapAllowanceMs = GAP_ALLOWANCE_MS;
 
-  constructor(options: SequencerOptions) {
+  constructor(options: SequencerOptions, onLoss?: (loss: LossSpan) => void) {
     this.#reorderPackets = checkWholeNumber('reorderPackets', options.reorderPackets ?? 3000, 0, HISTORY_PACKETS);
-    this.intake = new Intake(options, { widestGapMs: WIDEST_GAP_MS, accept: (packet) => this.accept(packet) });
+    this.ledger = new Ledger(new RecordingStats(), onLoss);
+    const sink = { widestGapMs: WIDEST_GAP_MS, accept: (packet: Packet) => this.accept(packet) };
+    this.#intake = new Intake(options, sink, this.ledger, options.dropPacket);
+  }
+
+  get stats(): RecordingStats {
+    return this.ledger.stats();
   }
 
   /** From the arrival of the first audio to the end of the last sound that has been written. */
@@ -61,15 +70,15 @@ export abstract class Sequencer implements StreamSink {
   }
 
   setPayloadTypes(payloadTypes: PayloadTypes): void {
-    this.intake.setPayloadTypes(payloadTypes);
+    this.#intake.setPayloadTypes(payloadTypes);
   }
 
   setSdp(sdp: string | readonly string[]): void {
-    this.intake.setSdp(sdp);
+    this.#intake.setSdp(sdp);
   }
 
   push(datagram: Uint8Array, arrivalMs: number): void {
-    this.intake.push(datagram, arrivalMs);
+    this.#intake.push(datagram, arrivalMs);
     while (this.queue.length > 0 && this.#isDue(this.queue.at(0))) this.#takeNext();
   }
 
@@ -82,8 +91,9 @@ export abstract class Sequencer implements StreamSink {
 
   /** Writes all that is held. */
   end(): void {
-    this.intake.end();
+    this.#intake.end();
     this.writeArrivedBefore(Infinity);
+    this.ledger.endLoss();
   }
 
   /** Is given each packet of audio or comfort noise, from the first audio on. It must not keep the packet. */
@@ -92,8 +102,8 @@ export abstract class Sequencer implements StreamSink {
   /** Takes over each packet as it arrives. */
   protected accept(packet: Packet): void {
     if (packet.index > this.#lastIndex) return this.queue.insert(packet);
-    if (packet.kind !== 'filler') this.packetsDiscarded++;
-    packet.recycle();
+    if (packet.kind !== 'soundless') this.ledger.counters.packetsDiscarded++;
+    recycle(packet);
   }
 
   /** A packet waits only if another may yet come before it, or if later ones must explain it. Most do neither. */
@@ -102,7 +112,9 @@ export abstract class Sequencer implements StreamSink {
     if (length > this.#reorderPackets + LOOKAHEAD_PACKETS || durationMs > MAX_HELD_MS) return true;
     const hasWaited = length > this.#reorderPackets;
     if (this.#firstArrivalMs === undefined) return hasWaited;
-    return (hasWaited || packet.index === this.#lastIndex + 1) && (packet.kind === 'filler' || this.#isRegular(packet));
+    return (
+      (hasWaited || packet.index === this.#lastIndex + 1) && (packet.kind === 'soundless' || this.#isRegular(packet))
+    );
   }
 
   /** Whether its sequence number, its timestamp and its arrival all say the same. */
@@ -119,20 +131,36 @@ export abstract class Sequencer implements StreamSink {
     // A recording starts with audio, and not with a stray packet that happened to come before the call.
     const isStray = packet.run.packetCount === 1 && this.queue.length > 0;
     if (packet.kind === 'audio' && !isStray) this.#firstArrivalMs ??= packet.arrivalMs;
-    if (packet.kind === 'filler') this.#fillersSinceSound++;
-    else if (this.#firstArrivalMs !== undefined) this.write(packet, this.#intervalBefore(packet));
-    packet.recycle();
+    if (packet.kind === 'soundless') this.#soundlessSinceSound++;
+    else if (this.#firstArrivalMs !== undefined) this.#enter(packet, this.#intervalBefore(packet));
+    recycle(packet);
+  }
+
+  /** Enters a packet and what lies before it in the ledger, and has them written. */
+  #enter(packet: Packet, before: Interval): void {
+    const { ledger, placeMs: gapStartMs } = this;
+    const { gapMs, lostMs, untimedMs, missingPackets: packets } = before;
+    this.placeMs += gapMs - untimedMs;
+    // A sender marks the first packet after a pause. Where the mark did not arrive, the loss came after the pause.
+    const followsPause = packet.kind === 'audio' && !packet.marker && gapMs > lostMs;
+    const atMs = followsPause ? this.placeMs - lostMs : gapStartMs;
+    if (followsPause) ledger.endLoss();
+    if (packets > 0) ledger.noteLoss({ atMs, lostMs, lateMs: 0, packets, followsPause });
+    if (gapMs > lostMs && !followsPause) ledger.endLoss();
+    if (packet.kind === 'audio') ledger.noteAudio(packet, this.placeMs, packet.isDropped ? packet.durationMs : 0);
+    this.write(packet, before);
+    this.placeMs += packet.durationMs;
   }
 
   #intervalBefore(packet: Packet): Interval {
     const { last } = this.#gaps;
     const packetMs = this.#packetMs;
-    const missingPackets = packet.run === last.run ? packet.index - last.index - 1 - this.#fillersSinceSound : 0;
+    const missingPackets = packet.run === last.run ? packet.index - last.index - 1 - this.#soundlessSinceSound : 0;
     const wholeMs = this.#gaps.advanceTo(packet, missingPackets * packetMs, this.queue);
     const gapMs = Math.min(wholeMs, this.#gapAllowanceMs);
-    this.pausesShortenedMs += wholeMs - gapMs;
+    this.ledger.counters.pausesShortenedMs += wholeMs - gapMs;
     this.#gapAllowanceMs += GAP_MS_PER_AUDIO_MS * packet.durationMs - gapMs;
-    this.#fillersSinceSound = 0;
+    this.#soundlessSinceSound = 0;
     if (packet.kind === 'audio') this.#packetMs = packet.durationMs;
     const lostMs = lostPartMs(gapMs, missingPackets, packetMs);
     return { gapMs, lostMs, untimedMs: Math.min(this.#gaps.untimedMs, gapMs - lostMs), missingPackets };

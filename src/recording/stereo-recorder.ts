@@ -111,7 +111,7 @@ export class StereoRecorder {
         this.#recorders.delete(recorder);
         if (this.#recorders.size + this.#awaited.size > 0) return;
         this.#mixUntil(Math.max(this.#positionOf(endMs), ...this.#tracks.map(({ track }) => track.end)));
-        this.sink.end();
+        this.sink.end?.();
       },
     };
   }

@@ -49,7 +49,7 @@ describe('the facts of a call', () => {
       ...speak(BOB, { endMs: 5000, isLost: (ms) => ms === 1000, delayMs: (ms) => (ms === 2000 ? 900 : 0) }),
     ];
     const side = await bobsSide(records, records.slice(10, 13));
-    expect(side).to.include({ lostPackets: -2, missingPackets: 1 });
+    expect(side).to.include({ lostPackets: 1, missingPackets: 1, duplicatePackets: 3, lostPercent: 0.4 });
     expect(side.losses).to.have.length(1);
   });
 

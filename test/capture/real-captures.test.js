@@ -66,12 +66,13 @@ describe('real captures', () => {
     for (const path of names.map((name) => join(folder, name))) {
       const tshark = askTshark(path);
       const { streams } = cli.json(['streams', path]);
-      const listed = streams.map(({ ssrc, source, destination, packets, lostPackets }) => ({
+      // Wireshark gives RFC 3550's count, which duplicates lower.
+      const listed = streams.map(({ ssrc, source, destination, packets, lostPackets, duplicatePackets }) => ({
         ssrc,
         source,
         destination,
         packets,
-        lostPackets,
+        lostPackets: lostPackets - duplicatePackets,
       }));
       expect(listed, basename(path)).to.have.deep.members(tshark.streams);
 

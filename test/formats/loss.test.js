@@ -11,15 +11,15 @@ describe('loss files', () => {
       separator: fc.constantFrom('', ' ', ',', ', ', ';', '\t', '\n', '\r\n', '\r', '\r\n\r\n'),
       heading: fc.constantFrom('', 'lost\n', '"is_lost"\r\n', '# 20 ms packets\n', 'Loss pattern for call 1\n\n', '\n'),
       ending: fc.constantFrom('', '\n', '\r\n\r\n'),
-      mark: fc.constantFrom('', '\ufeff'),
       encode: fc.constantFrom(
         (text) => Buffer.from(text),
-        (text) => Buffer.from(text, 'utf16le'),
-        (text) => Buffer.from(text, 'utf16le').swap16(),
+        (text) => Buffer.from(`\ufeff${text}`),
+        (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+        (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
       ),
     });
-    const property = fc.property(saved, ({ flags, separator, heading, ending, mark, encode }) => {
-      const file = encode(mark + heading + flags.join(separator) + ending);
+    const property = fc.property(saved, ({ flags, separator, heading, ending, encode }) => {
+      const file = encode(heading + flags.join(separator) + ending);
       expect([...parseLossFile(file)].join('')).to.equal(flags.join(''));
     });
     fc.assert(property, { seed: 1, numRuns: 1000 });
@@ -89,6 +89,7 @@ describe('loss files', () => {
     ['lost\n0\n""\n1\n', 'line 3 has an empty cell'],
     ['n,lost\n7,\n8,\n', 'line 2 has an empty cell'],
     ['lost\n\n', 'no flags'],
+    ['0\x001\x00', 'UTF-16 with a byte-order mark'],
   ]) {
     it(`refuses ${JSON.stringify(text)}`, () => expect(() => flagsIn(text)).to.throw(FormatError, cause));
   }

@@ -74,7 +74,7 @@ describe('voxmend/recording', () => {
     expect(await failureOf(readCalls(cli.path('')))).to.include('not a regular file');
     expect(await failureOf(readCalls(cli.path('none.pcap')))).to.include('none.pcap');
     expect(await failureOf(readCalls(SAMPLE))).to.include('pcap');
-    expect(await failureOf(readCalls(call, { ssrc: 1 }))).to.include('Unknown option "ssrc"');
+    expect(await failureOf(readCalls(call, { ssrcs: 1 }))).to.include('Unknown option "ssrcs"');
     expect(() => capture.decode({ call: {} })).to.throw("one of this capture's calls");
     expect(await write(capture.decode({ concealment: 'best' }))).to.include('concealment must be');
     expect(await write(decodeFile(call))).to.include('it is a capture');

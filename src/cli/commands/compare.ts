@@ -1,28 +1,21 @@
 import { basename } from 'node:path';
-import { Command } from 'commander';
-import { createDecoder } from '../../codec/index.js';
-import { count, duration, percent } from '../../formats/words.js';
-import { countLosses, type Excerpt, type LossCounts } from '../../report/compare/excerpt.js';
-import { renderComparison } from '../../report/compare/page.js';
-import { concealedTracks, referenceTracks } from '../../report/compare/tracks.js';
-import { report, warnAbout } from '../io/messages.js';
-import { OutputFile } from '../io/output-file.js';
-import { Progress } from '../io/progress.js';
-import type { Facts } from '../../report/page.js';
-import { addCandidateOptions, chooseCandidates, type CandidateFlags } from '../options/candidates.js';
-import { payloadTypeOption } from '../options/payload-type.js';
-import { readWholeInput, type WholeInput, type WholeInputOptions } from './whole-input.js';
+import { Command, InvalidArgumentError } from 'commander';
+import { count } from '../../formats/words.js';
+import { OutputFile } from '../../node/recording.js';
+import { compareConcealers, MAX_INPUT_SECONDS, MAX_PAGE_SECONDS, renderComparison } from '../../report/index.js';
+import { withInput } from '../io/files.js';
+import { report, showProgress } from '../io/messages.js';
 import * as shared from '../options/shared.js';
 
-/** A track of this length adds 5 MB to the page at 16 kHz. */
-const MAX_PAGE_SECONDS = 120;
-const MAX_INPUT_SECONDS = 3600;
+const MAX_CURVES = 8;
 
-interface CompareFlags extends WholeInputOptions, CandidateFlags {
-  output: string;
+interface CompareFlags extends shared.SharedFlags {
+  concealment?: string[];
+  muting?: string[];
+  model?: string;
+  enhancer: boolean;
   start?: number;
   duration?: number;
-  json?: boolean;
 }
 
 const HELP = `
@@ -33,90 +26,60 @@ Examples:
   voxmend compare call.pcap --ssrc 043daaba --start 60 --duration 20 -o compare.html
   voxmend compare speech.g722 --loss lost.txt --muting sigmoid --muting curve.json -o compare.html`;
 
-function chooseExcerpt(input: WholeInput, flags: CompareFlags): Excerpt {
-  const { sampleRate } = createDecoder({ ...input.codecOptions, concealment: 'silence' });
-  const inputSamples = input.packets.reduce((sum, { samples }) => sum + samples, 0);
-  const length = `it is ${duration(inputSamples / sampleRate)} long`;
-  const first = Math.round((flags.start ?? 0) * sampleRate);
-  if (first >= inputSamples) throw new Error(`${input.name}: ${length}, so --start ${flags.start} is past its end`);
-  const end = Math.min(inputSamples, first + Math.round((flags.duration ?? MAX_PAGE_SECONDS) * sampleRate));
-  if (end < inputSamples && flags.duration === undefined) {
-    const advice = 'Choose the part with --start and --duration';
-    warnAbout(input.name)(`${length}, and the page holds only ${MAX_PAGE_SECONDS} s of it. ${advice}`);
-  }
-  return { sampleRate, first, end, inputSamples };
+function addNames(text: string, names: string[] = []): string[] {
+  return [...new Set([...names, ...text.split(',').map((name) => name.trim())])];
 }
 
-/** What the head of the page says. */
-function listFacts(input: WholeInput, excerpt: Excerpt, losses: LossCounts, flags: CompareFlags): Facts {
-  const { sampleRate, first, end, inputSamples } = excerpt;
-  const part = `${(first / sampleRate).toFixed(2)} to ${(end / sampleRate).toFixed(2)} s, of `;
-  return {
-    Input: input.description,
-    Length: (end - first < inputSamples ? part : '') + duration(inputSamples / sampleRate),
-    Packets: `${losses.packets} of ${input.ptime} ms`,
-    Lost: `${losses.lostPackets} (${percent(losses.lostPackets, losses.packets)})`,
-    ...(losses.bursts > 0 && { Bursts: `${losses.bursts}, of up to ${losses.longestBurstMs} ms` }),
-    ...(flags.loss !== undefined && { 'Simulated loss': basename(flags.loss) }),
-    ...(flags.seed !== undefined && { Seed: String(flags.seed) }),
-  };
+function addCurve(curve: string, curves: string[] = []): string[] {
+  if (curves.length === MAX_CURVES) throw new InvalidArgumentError(`A page holds at most ${MAX_CURVES} curves.`);
+  return [...new Set([...curves, curve])];
 }
 
-async function compare(path: string, flags: CompareFlags): Promise<void> {
+function compare(path: string, flags: CompareFlags): Promise<void> {
   const output = new OutputFile(flags.output, [path, flags.loss, flags.model, ...(flags.muting ?? [])]);
-  const input = await readWholeInput(path, flags, MAX_INPUT_SECONDS);
-  const codecOptions = { ...input.codecOptions, enhancer: flags.enhancer ? undefined : false };
-  const candidates = await chooseCandidates(codecOptions, flags);
-  const excerpt = chooseExcerpt(input, flags);
-  const losses = countLosses(input.packets, excerpt, input.ptime);
-  if (losses.lostPackets === 0) {
-    const advice = flags.loss === undefined ? '. Add losses with --loss, such as --loss gilbert:10%,burst=3' : '';
-    warnAbout(input.name)(`no packet on the page is lost, so there is nothing to tell the concealers apart${advice}`);
-  }
+  return withInput(path, { format: flags.format, quiet: true }, async (file, name) => {
+    const { loss, payloadTypes } = await shared.readPacketOptions(file, name, flags);
+    const { input, longestBurstMs, excerpt, tracks, ...comparison } = await compareConcealers(
+      file,
+      { ...flags, loss, payloadTypes, enhancer: flags.enhancer ? undefined : false },
+      (done, total) => flags.quiet || showProgress(`Decoding ${Math.floor((100 * done) / total)}%`),
+    );
+    const facts: Record<string, string> = { ...comparison.facts };
+    if (flags.loss !== undefined) facts['Simulated loss'] = basename(flags.loss);
+    if (flags.seed !== undefined) facts.Seed = `${flags.seed}`;
+    output.write(Buffer.from(renderComparison({ inputName: basename(name), facts, excerpt, tracks })));
+    output.commit();
 
-  const progress = new Progress('Decoding', flags.quiet);
-  const tracks = referenceTracks(input.packets, excerpt, codecOptions);
-  candidates.forEach((candidate, index) => {
-    progress.update(index, candidates.length);
-    tracks.push(...concealedTracks(input.packets, excerpt, candidate));
-  });
-  progress.clear();
-
-  const { sampleRate, first, end } = excerpt;
-  const facts = listFacts(input, excerpt, losses, flags);
-  output.write(Buffer.from(renderComparison({ inputName: basename(input.name), facts, excerpt, tracks })));
-  output.commit();
-
-  const names = tracks.map(({ name }) => name);
-  const lines = [
-    `Read ${input.name} (${input.description}): ${facts.Length}`,
-    `Lost ${facts.Lost} of ${count(losses.packets, 'packet')}, in ${count(losses.bursts, 'burst')}`,
-    `Wrote ${output.name} (${(output.byteLength / 1e6).toFixed(1)} MB): ${names.join(', ')}`,
-  ];
-  const source = { input: path, output: flags.output, codec: codecOptions.codec, ptime: input.ptime };
-  report(flags, lines.join('\n'), {
-    ...source,
-    sampleRate,
-    startSeconds: first / sampleRate,
-    seconds: (end - first) / sampleRate,
-    ...losses,
-    tracks: names,
+    const { codec, ptime, sampleRate, packets, expectedPackets, lostPackets, lostPercent, bursts } = input;
+    const names = tracks.map((track) => track.name);
+    const lines = [
+      `Read ${name} (${input.description}): ${facts.Length}`,
+      `Lost ${facts.Lost} of ${count(expectedPackets, 'packet')}, in ${count(bursts, 'burst')}`,
+      `Wrote ${output.name} (${(output.byteLength / 1e6).toFixed(1)} MB): ${names.join(', ')}`,
+    ];
+    const source = { input: path, output: flags.output, codec, ptime, sampleRate };
+    const part = { startSeconds: excerpt.first / sampleRate, seconds: (excerpt.end - excerpt.first) / sampleRate };
+    const losses = { packets, expectedPackets, lostPackets, lostPercent, bursts, longestBurstMs };
+    report(flags, lines.join('\n'), { ...source, ...part, ...losses, tracks: names });
   });
 }
 
 export function compareCommand(): Command {
-  const command = new Command('compare')
+  return new Command('compare')
     .summary('write a page on which to hear and see every concealer')
     .description('Write one self-contained HTML page that plays and draws the input as each concealer decodes it.')
     .argument('<input>', 'any file or capture that decode reads; - for standard input')
     .addOption(shared.outputOption('the HTML file to write'))
     .addOption(shared.lossOption())
-    .addOption(shared.seedOption());
-  return addCandidateOptions(command)
+    .addOption(shared.seedOption())
+    .option('--concealment <names>', "only these concealers, with commas between (default: all the codec's)", addNames)
+    .option('--muting <curve>', 'add appendix-iv with this curve, as decode takes it; may be repeated', addCurve)
+    .option('--model <file>', 'add the concealer that takes this model file')
+    .option('--no-enhancer', "turn off iLBC's enhancer")
     .option('--start <s>', 'where in the input the page starts (default: 0)', shared.seconds(0, MAX_INPUT_SECONDS))
     .option('--duration <s>', `how much it holds (default: ${MAX_PAGE_SECONDS})`, shared.seconds(0.1, MAX_PAGE_SECONDS))
     .addOption(shared.ssrcOption())
-    .addOption(payloadTypeOption())
+    .addOption(shared.payloadTypeOption())
     .addOption(shared.ptimeOption())
     .addOption(shared.bitrateOption())
     .addOption(shared.formatOption())

@@ -1,12 +1,32 @@
 import { Command, Option } from 'commander';
-import { naming } from '../io/messages.js';
-import { addConcealmentOptions } from '../options/concealment.js';
-import { readDecodeJob, type DecodeFlags } from '../options/decode-job.js';
-import { payloadTypeOption } from '../options/payload-type.js';
-import { decodeCalls } from './decode-calls.js';
-import { decodeCapture } from './decode-capture.js';
-import { decodeFile } from './decode-file.js';
+import type { Codec } from '../../index.js';
+import { decodeFile, FormatError, readCalls, readStreams, WavWriter } from '../../node/recording.js';
+import type { AudioFormat, ConcealmentOptions, InputFile, ReadCallsOptions } from '../../node/recording.js';
+import { describeWav, firstSsrcOf, outputPaths, warnOfOtherFormat, withInput } from '../io/files.js';
+import { report, warnAbout } from '../io/messages.js';
+import {
+  addConcealmentOptions,
+  checkCodecs,
+  readConcealmentOptions,
+  type ConcealmentFlags,
+} from '../options/concealment.js';
 import * as shared from '../options/shared.js';
+import { describeCall, describeFile, describeRecording } from './summaries.js';
+
+type DecodeFlags = shared.SharedFlags & ConcealmentFlags;
+
+interface Job {
+  readonly file: InputFile;
+  readonly name: string;
+  readonly flags: DecodeFlags;
+  readonly packets: ReadCallsOptions;
+  readonly concealment: ConcealmentOptions;
+  checkCodecs(codecs: Codec[]): void;
+  openWav(path: string, format: AudioFormat): WavWriter;
+}
+
+/** The text for people, and the fields for `--json`. */
+type Result = [text: string, data: object];
 
 const EXAMPLES = `
 A capture with several streams gives a file for each, such as call-043DAABA.wav.
@@ -21,16 +41,76 @@ Examples:
   voxmend decode speech.lbc -o speech.wav --loss lost.txt --lookahead
   ffmpeg -i talk.mp3 -f wav - | voxmend decode - -o - --loss random:5% | ffplay -`;
 
+async function decodeAudioFile({ file, name, flags, packets: { loss }, concealment, ...job }: Job): Promise<Result> {
+  const { output, ptime } = flags;
+  // Losses that are laid over a file stand for those of a live call, which may not have the next packet in time.
+  const lookahead = flags.lookahead ?? (loss ? false : undefined);
+  let wav: WavWriter | undefined;
+  const recording = await decodeFile(file, { ...concealment, lookahead, ptime, loss }).into((format) => {
+    job.checkCodecs([format.codec]);
+    return (wav = job.openWav(output, format));
+  });
+  wav?.commit();
+  return [`${describeFile(name, recording)}\n${describeWav(output, recording)}`, { output, ...recording }];
+}
+
+async function decodeStreams({ file, flags, packets, concealment, ...job }: Job): Promise<Result> {
+  const { streams, decode } = await readStreams(file, packets);
+  job.checkCodecs(streams.flatMap(({ codecs }) => codecs));
+  const paths = outputPaths(flags.output, streams, ({ ssrc }) => ssrc, 'stream');
+  const wavs = new Map<object, WavWriter>();
+  const recordings = await decode({ ...concealment, playout: flags.playout }).into(({ stream, ...format }) =>
+    wavs.set(stream, job.openWav(paths.get(stream) as string, format)).get(stream),
+  );
+  const written = recordings.flatMap((recording, index) => {
+    const wav = wavs.get(streams[index]) as WavWriter;
+    if (recording) wav.commit();
+    return recording ? { output: wav.file.path, ...recording } : [];
+  });
+  if (written.length === 0) throw new FormatError('nothing can be decoded');
+  const texts = written.map((recording) => {
+    const { source, destination, output, remark } = recording;
+    const lines = [describeRecording(recording, `${source} → ${destination}`), describeWav(output, recording)];
+    return [...lines, ...(remark ? [`The stream has another length in the capture: ${remark}`] : [])].join('\n');
+  });
+  return [texts.join('\n\n'), { streams: written }];
+}
+
+async function decodeCalls({ file, flags, packets, concealment, ...job }: Job): Promise<Result> {
+  const { calls, decode } = await readCalls(file, packets);
+  job.checkCodecs(
+    calls.flatMap(({ sides }) => sides.flatMap(({ streams }) => streams.flatMap(({ codecs }) => codecs))),
+  );
+  const paths = outputPaths(flags.output, calls, firstSsrcOf, 'call');
+  const wavs = new Map<object, WavWriter>();
+  await decode(concealment).into(({ call, ...format }) =>
+    wavs.set(call, job.openWav(paths.get(call) as string, format)).get(call),
+  );
+  const written = calls.map((call) => {
+    const wav = wavs.get(call) as WavWriter;
+    wav.commit();
+    return { output: wav.file.path, samples: wav.samples, ...call, seconds: wav.seconds };
+  });
+  const texts = written.map((call) => `${describeCall(call)}\n${describeWav(call.output, call)}`);
+  return [texts.join('\n\n'), { calls: written }];
+}
+
 async function decode(path: string, flags: DecodeFlags): Promise<void> {
-  const job = await readDecodeJob(path, flags);
-  const { file } = job;
-  await naming(file.name, () => {
-    if (file.format !== 'capture') {
-      shared.refuseStreamOptions(flags);
-      return decodeFile(job);
-    }
-    if (flags.ptime !== undefined) file.warn('--ptime was ignored: the packets of a capture have their own length');
-    return flags.stereo ? decodeCalls(job) : decodeCapture(job);
+  const concealment = await readConcealmentOptions(flags);
+  await withInput(path, flags, async (file, name) => {
+    const packets = await shared.readPacketOptions(file, name, flags);
+    const run = file.format !== 'capture' ? decodeAudioFile : flags.stereo ? decodeCalls : decodeStreams;
+    warnOfOtherFormat(flags.output);
+    const [text, data] = await run({
+      file,
+      name,
+      flags,
+      packets,
+      concealment,
+      checkCodecs: (codecs) => checkCodecs(codecs, concealment, flags, warnAbout(name)),
+      openWav: (output, format) => new WavWriter(output, format, [path, flags.loss, flags.muting, flags.model]),
+    });
+    report(flags, text, { input: path, format: file.format, ...data });
   });
 }
 
@@ -43,14 +123,12 @@ export function decodeCommand(): Command {
   return addConcealmentOptions(command)
     .addOption(shared.lossOption())
     .addOption(shared.seedOption())
-    .option('--lookahead', 'show the concealer the packet after a loss (default for captures)')
-    .option('--no-lookahead', 'conceal without it, as a call with no delay must (default for audio files)')
     .addOption(
       new Option('--stereo', 'of a capture: a file for each call, with a side in each channel').conflicts('playout'),
     )
     .addOption(shared.ssrcOption())
     .addOption(shared.playoutOption())
-    .addOption(payloadTypeOption())
+    .addOption(shared.payloadTypeOption())
     .addOption(shared.ptimeOption())
     .addOption(shared.bitrateOption())
     .addOption(shared.formatOption())

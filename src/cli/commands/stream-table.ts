@@ -1,33 +1,8 @@
 // What `voxmend streams` prints.
-import { count, duration, percent } from '../../formats/words.js';
+import { count, duration, lostShare } from '../../formats/words.js';
+import type { ListedStream } from '../../node/recording.js';
 
-/** As `--json` gives it. */
-export interface StreamRow {
-  readonly ssrc: string;
-  readonly source: string;
-  readonly destination: string;
-  readonly call: { id: string; from: string; to: string } | null;
-  readonly payloads: readonly { payloadType: number; encoding: string | null; packets: number; guessed: boolean }[];
-  readonly ptime: number | null;
-  readonly rtpClockRate: number | null;
-  readonly startSeconds: number;
-  readonly seconds: number;
-  readonly packets: number;
-  /** As RFC 3550 counts them: missing packets less duplicates. */
-  readonly lostPackets: number;
-  readonly missingPackets: number;
-  readonly duplicatePackets: number;
-  readonly reorderedPackets: number;
-  readonly maxJitterMs: number | null;
-  readonly digits: string;
-  readonly estimatedMos: number | null;
-  /** Why `decode` would give it another length. */
-  readonly remark: string | null;
-  /** Why `decode` would skip it. */
-  readonly problem: string | null;
-}
-
-function codecsOf({ payloads }: StreamRow): string {
+function codecsOf({ payloads }: ListedStream): string {
   const names = payloads.map(
     ({ payloadType, encoding }) => encoding?.replace(/^telephone-event$/i, 'DTMF') ?? `type ${payloadType}`,
   );
@@ -37,13 +12,13 @@ function codecsOf({ payloads }: StreamRow): string {
 const milliseconds = (value: number | null, decimals: number): string =>
   value === null ? '-' : `${Number(value.toFixed(decimals))} ms`;
 
-const COLUMNS: readonly [heading: string, align: 'padEnd' | 'padStart', cell: (row: StreamRow) => string][] = [
+const COLUMNS: readonly [heading: string, align: 'padEnd' | 'padStart', cell: (row: ListedStream) => string][] = [
   ['SSRC', 'padEnd', (row) => row.ssrc],
   ['Source', 'padEnd', (row) => row.source],
   ['Destination', 'padEnd', (row) => row.destination],
   ['Codec', 'padEnd', codecsOf],
   ['Packets', 'padStart', (row) => `${row.packets}`],
-  ['Lost', 'padStart', (row) => `${row.lostPackets} (${percent(row.lostPackets, row.packets + row.lostPackets)})`],
+  ['Lost', 'padStart', (row) => lostShare(row)],
   ['Ptime', 'padStart', (row) => milliseconds(row.ptime, 1)],
   ['Jitter', 'padStart', (row) => milliseconds(row.maxJitterMs, 1)],
   ['MOS', 'padStart', (row) => row.estimatedMos?.toFixed(1) ?? '-'],
@@ -51,11 +26,11 @@ const COLUMNS: readonly [heading: string, align: 'padEnd' | 'padStart', cell: (r
   ['Length', 'padStart', (row) => duration(row.seconds)],
 ];
 
-function notesOn(row: StreamRow): string[] {
+function notesOn(row: ListedStream): string[] {
   const notes = [
     row.call && `call from ${row.call.from} to ${row.call.to}`,
     row.digits && `digits ${row.digits}`,
-    row.duplicatePackets > 0 && `${count(row.duplicatePackets, 'duplicate')}, ${row.missingPackets} missing`,
+    row.duplicatePackets > 0 && count(row.duplicatePackets, 'duplicate'),
     row.reorderedPackets > 0 && `${row.reorderedPackets} reordered`,
     (row.rtpClockRate ?? 8000) !== 8000 && `its RTP clock runs at ${row.rtpClockRate} Hz`,
     ...row.payloads.map(
@@ -67,7 +42,7 @@ function notesOn(row: StreamRow): string[] {
   return notes.length > 0 ? [`  ${notes.join('; ')}`] : [];
 }
 
-export function describeStreams(rows: readonly StreamRow[]): string {
+export function describeStreams(rows: readonly ListedStream[]): string {
   const cells = [COLUMNS.map(([heading]) => heading), ...rows.map((row) => COLUMNS.map(([, , cell]) => cell(row)))];
   const widths = COLUMNS.map((_, column) => cells.reduce((width, line) => Math.max(width, line[column].length), 0));
   const [headings, ...lines] = cells.map((line) =>

@@ -1,62 +1,66 @@
-// The options that choose how losses are concealed, from the command line to `createDecoder`.
+// The options that choose how losses are concealed.
 import { Option, type Command } from 'commander';
-import { MUTING_NAMES } from '../../codec/catalogue.js';
-import { CODECS } from '../../codec/codecs.js';
-import { createDecoder, listConcealers, type Codec, type Concealment, type DecoderOptions } from '../../codec/index.js';
-import { readWholeFile } from '../io/input-file.js';
-import { naming } from '../io/messages.js';
-import { readMutingOption } from './muting.js';
+import { createDecoder, inpaint, listConcealers, type Codec } from '../../index.js';
+import { readModel, readMutingCurve, type ConcealmentOptions } from '../../node/recording.js';
 
-const MAX_MODEL_FILE_BYTES = 128 * 1024 * 1024;
-
-export interface ConcealmentFlags {
-  concealment?: Concealment | 'bin2bin';
+export interface ConcealmentFlags extends Pick<ConcealmentOptions, 'concealment' | 'lookahead' | 'bitrate'> {
   muting?: string;
   model?: string;
   enhancer: boolean;
 }
 
-export type ConcealmentOptions = Pick<DecoderOptions, 'concealment' | 'muting' | 'model' | 'enhancer'>;
-
 export function addConcealmentOptions(command: Command): Command {
-  const names = [...new Set(CODECS.flatMap(listConcealers)), 'bin2bin'];
+  const names = [...new Set([...listConcealers('g722'), ...listConcealers('ilbc'), 'bin2bin'])];
   return command
     .addOption(
       new Option('--concealment <name>', 'how to fill losses; auto by default. bin2bin cannot run live').choices(names),
     )
-    .option(
-      '--muting <curve>',
-      `appendix-iv's fade: ${MUTING_NAMES.join(', ')}; NAME:alpha=A,beta=B,gamma=G; or a file`,
-    )
+    .option('--muting <curve>', "appendix-iv's fade: a name such as sigmoid; NAME:alpha=A,beta=B,gamma=G; or a file")
     .option('--model <file>', "a model file to use in place of the concealer's own")
-    .option('--no-enhancer', "turn off iLBC's enhancer");
-}
-
-export async function readModelOption(path: string | undefined): Promise<Uint8Array | undefined> {
-  return path === undefined ? undefined : naming(path, () => readWholeFile(path, MAX_MODEL_FILE_BYTES));
+    .option('--no-enhancer', "turn off iLBC's enhancer")
+    .option('--lookahead', 'show the concealer the packet after a loss (default, except for --loss on an audio file)')
+    .option('--no-lookahead', 'conceal without it, as a call with no delay must');
 }
 
 /** Reads the files that the flags name. A curve implies the one concealer that takes it. */
 export async function readConcealmentOptions(flags: ConcealmentFlags): Promise<ConcealmentOptions> {
-  const { concealment, muting, model, enhancer } = flags;
-  if (concealment === 'bin2bin') {
-    const advice = 'Capture the call and give that to voxmend decode, or in a program call inpaint';
-    throw new Error(`bin2bin needs the whole recording, so it cannot conceal a live stream. ${advice}`);
-  }
-  return {
+  const { concealment, muting, model, enhancer, lookahead, bitrate } = flags;
+  const options = {
     concealment: concealment ?? (muting === undefined ? undefined : 'appendix-iv'),
-    muting: muting === undefined ? undefined : await readMutingOption(muting),
-    model: await readModelOption(model),
+    muting: muting === undefined ? undefined : await readMutingCurve(muting),
+    model: model === undefined ? undefined : await readModel(model),
     enhancer: enhancer ? undefined : false,
+    lookahead,
+    bitrate,
   };
+  if (concealment !== 'bin2bin') return options;
+  if (muting !== undefined) throw new Error('--muting needs the concealment appendix-iv, not bin2bin');
+  checkModel(flags, () => inpaint(new Int16Array(1), [false], { model: options.model }));
+  return options;
 }
 
-/** Throws if the options do not suit the codec, and names the model's file if that is the cause. */
-export function checkConcealment(codec: Codec, options: ConcealmentOptions, flags: ConcealmentFlags): void {
-  createDecoder({ ...options, codec, model: undefined });
+/** Puts the name of the model's file before whatever `use` throws. */
+function checkModel({ model }: ConcealmentFlags, use: () => unknown): void {
   try {
-    if (options.model) createDecoder({ ...options, codec });
+    if (model !== undefined) use();
   } catch (cause) {
-    throw new Error(`${flags.model}: ${(cause as Error).message}`, { cause });
+    throw new Error(`${model}: ${(cause as Error).message}`, { cause });
+  }
+}
+
+/** Throws if the concealer suits none of the input's codecs. Otherwise it warns of those that will have `auto`. */
+export function checkCodecs(
+  codecs: Codec[],
+  options: ConcealmentOptions,
+  flags: ConcealmentFlags,
+  warn: (message: string) => void,
+): void {
+  const { concealment = 'auto', muting, model } = options;
+  if (concealment === 'bin2bin') return;
+  const codec = codecs.find((each) => listConcealers(each).includes(concealment)) ?? codecs[0];
+  createDecoder({ codec, concealment, muting });
+  if (new Set(codecs).size === 1) checkModel(flags, () => createDecoder({ codec, concealment, model }));
+  for (const other of codecs.filter((each) => !listConcealers(each).includes(concealment))) {
+    warn(`${concealment} is not a concealer of ${other}, so that is concealed with auto`);
   }
 }

@@ -1,11 +1,29 @@
 // Options that several commands share.
 import { InvalidArgumentError, Option } from 'commander';
-import type { StreamOptions } from '../../capture/choose-streams.js';
-import { MAX_PACKET_MS } from '../../codec/index.js';
-import { FILE_FORMATS } from '../../formats/detect.js';
-import { FormatError } from '../../formats/format-error.js';
-import { G722_BITRATES, type G722Bitrate } from '../../formats/g192.js';
-import { DEFAULT_SEED, MAX_SEED } from '../../formats/loss-models.js';
+import { MAX_PACKET_MS, type PayloadTypes } from '../../index.js';
+import {
+  ENCODING_NAMES,
+  FILE_FORMATS,
+  FormatError,
+  readLossPattern,
+  type FileFormat,
+  type InputFile,
+  type ReadCallsOptions,
+} from '../../node/recording.js';
+import { warnAbout, type ReportOptions } from '../io/messages.js';
+
+export interface SharedFlags extends ReportOptions {
+  output: string;
+  loss?: string;
+  seed?: number;
+  ptime?: number;
+  bitrate?: 64000 | 56000 | 48000;
+  format?: FileFormat;
+  ssrc?: number;
+  payloadType?: PayloadTypes;
+  playout?: boolean;
+  stereo?: boolean;
+}
 
 export function wholeNumber(lowest: number, highest: number): (text: string) => number {
   return (text) => {
@@ -21,8 +39,8 @@ export function seconds(lowest: number, highest: number): (text: string) => numb
   };
 }
 
-function parseBitrate(text: string): G722Bitrate {
-  const bitrate = G722_BITRATES.find((rate) => [`${rate}`, `${rate / 1000}`, `${rate / 1000}k`].includes(text));
+function parseBitrate(text: string): number {
+  const bitrate = [64000, 56000, 48000].find((rate) => [`${rate}`, `${rate / 1000}`, `${rate / 1000}k`].includes(text));
   if (bitrate) return bitrate;
   throw new InvalidArgumentError('It must be 64000, 56000 or 48000.');
 }
@@ -32,6 +50,23 @@ function parseSsrc(text: string): number {
   throw new InvalidArgumentError('It must be up to eight hexadecimal digits, as "voxmend streams" prints it.');
 }
 
+function addPayloadTypes(text: string, earlier: PayloadTypes = {}): PayloadTypes {
+  const entries = text.split(',').map((item) => {
+    const [, number, name = '', rate] =
+      /^\s*(\d+)\s*=\s*([\w-]+)(?:(?<=l16)\/(\d+))?\s*$/.exec(item.toLowerCase()) ?? [];
+    if (Number(number) <= 127 && Object.hasOwn(ENCODING_NAMES, name))
+      return [Number(number), rate ? { name, clockRate: Number(rate) } : name];
+    const names = [...Object.keys(ENCODING_NAMES), 'l16/8000'].join(', ');
+    throw new InvalidArgumentError(`Write it as in 96=g722: a number up to 127, and one of ${names}.`);
+  });
+  return { ...earlier, ...Object.fromEntries(entries) };
+}
+
+export const payloadTypeOption = (): Option =>
+  new Option('--payload-type <n=codec>', 'what an RTP payload type carries, such as 96=g722').argParser(
+    addPayloadTypes,
+  );
+
 export const outputOption = (what: string): Option =>
   new Option('-o, --output <file>', `${what}, or - for standard output`).makeOptionMandatory();
 
@@ -39,7 +74,7 @@ export const lossOption = (): Option =>
   new Option('--loss <file|model>', 'lose packets, by a file of 0s and 1s or by a model (see below)');
 
 export const seedOption = (): Option =>
-  new Option('--seed <n>', `the loss model's seed (default: ${DEFAULT_SEED})`).argParser(wholeNumber(0, MAX_SEED));
+  new Option('--seed <n>', "the loss model's seed (default: 1)").argParser(wholeNumber(0, 2 ** 32 - 1));
 
 export const ptimeOption = (description = "packet length (default: 20, or the file's own frames)"): Option =>
   new Option('--ptime <ms>', description).argParser(wholeNumber(1, MAX_PACKET_MS));
@@ -55,9 +90,6 @@ export const ssrcOption = (): Option => new Option('--ssrc <hex>', 'take only th
 export const playoutOption = (): Option =>
   new Option('--playout', 'play through the jitter buffer, to give what a listener gets');
 
-export const lookaheadOption = (): Option =>
-  new Option('--lookahead', 'show the concealer the packet after a loss, if it arrived');
-
 export const jsonOption = (description = 'print the summary as JSON'): Option => new Option('--json', description);
 
 export const quietOption = (): Option => new Option('-q, --quiet', 'print only warnings and errors');
@@ -70,10 +102,15 @@ Loss models:
   markov:pn=0.9,pl=0.5      chances of staying received and of staying lost
 A loss file has a 0 or a 1 for each packet, 1 for lost.`;
 
-/** For an input that is not a capture. */
-export function refuseStreamOptions(flags: StreamOptions & { playout?: boolean; stereo?: boolean }): void {
-  const { ssrc, payloadType, playout, stereo } = flags;
+/** Which packets of the input to take, and which to lose. It refuses the flags that do not suit the input. */
+export async function readPacketOptions(file: InputFile, name: string, flags: SharedFlags): Promise<ReadCallsOptions> {
+  const { ssrc, payloadType, playout, stereo, loss, seed, ptime } = flags;
   const values = { '--ssrc': ssrc, '--payload-type': payloadType, '--playout': playout, '--stereo': stereo };
-  const given = Object.entries(values).find(([, value]) => value !== undefined);
-  if (given) throw new FormatError(`it is an audio file, and ${given[0]} needs a capture`);
+  const [given] = Object.entries(values).find(([, value]) => value !== undefined) ?? [];
+  if (file.format !== 'capture' && given) throw new FormatError(`it is an audio file, and ${given} needs a capture`);
+  if (file.format === 'capture' && ptime)
+    warnAbout(name)('--ptime was ignored: the packets of a capture have their own length');
+  if (loss === undefined && seed !== undefined) throw new Error('--seed needs a loss model, such as --loss random:10%');
+  const pattern = loss === undefined ? undefined : await readLossPattern(loss, { seed, onWarning: warnAbout(loss) });
+  return { ssrc, payloadTypes: payloadType, loss: pattern };
 }

@@ -1,6 +1,6 @@
 // The page of `voxmend report`: a verdict for each side, and then the evidence.
 import { CHANNELS, type Side } from '../../capture/call.js';
-import { percent } from '../../formats/words.js';
+import { lostShare } from '../../formats/words.js';
 import { html, type Markup } from '../html.js';
 import * as page from '../page.js';
 import type { Row, ViewerData } from '../viewer/data.js';
@@ -100,17 +100,12 @@ function renderMoments(report: CallReport): Markup {
   </section>`;
 }
 
-function describeMissing({ packets, lostPackets, missingPackets, recoveredPackets }: Side): string {
-  const parts = [`${missingPackets} (${percent(missingPackets, packets + lostPackets)})`];
-  if (recoveredPackets > 0) parts.push(`${recoveredPackets} recovered from copies`);
-  if (missingPackets > lostPackets) parts.push(`${lostPackets} net of duplicates`);
-  return parts.join('; ');
-}
-
 const DETAILS: Readonly<Record<string, (side: Side) => string>> = {
   Codec: ({ streams }) => distinct(streams.flatMap(({ codecs }) => codecs.map((codec) => CODEC_NAMES[codec]))),
-  'Packets received': ({ packets }) => `${packets}`,
-  'Packets missing': describeMissing,
+  'Packets received': ({ packets, duplicatePackets }) =>
+    `${packets}${duplicatePackets > 0 ? `, ${duplicatePackets} of them duplicates` : ''}`,
+  'Packets lost': (side) =>
+    lostShare(side) + (side.recoveredPackets > 0 ? `, ${side.recoveredPackets} recovered from copies` : ''),
   'Highest jitter': ({ maxJitterMs }) => `${maxJitterMs.toFixed(1)} ms`,
   'Keys pressed': ({ keyPresses }) =>
     list(

@@ -2,8 +2,7 @@
 import { html, type Markup } from '../html.js';
 import * as page from '../page.js';
 import type { ViewerData } from '../viewer/data.js';
-import type { Excerpt } from './excerpt.js';
-import type { Track } from './tracks.js';
+import type { Excerpt, Track } from './tracks.js';
 
 export interface Comparison {
   readonly inputName: string;

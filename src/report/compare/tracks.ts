@@ -1,10 +1,8 @@
 // Decodes one input in several ways.
-import type { Concealment, DecoderOptions } from '../../codec/index.js';
-import type { Inpainting } from '../../inpaint/tiler.js';
-import { FrameRecorder, type Frame } from '../../recording/frame-recorder.js';
-import type { Repair } from '../../recording/renderer.js';
-import { findLosses, packetsIn, type Excerpt } from './excerpt.js';
+import type { Concealment } from '../../codec/index.js';
+import type { ConcealmentOptions } from '../../node/recording.js';
 import type { Span } from '../viewer/time.js';
+import type { Subject } from './subject.js';
 
 export type Method = Concealment | 'bin2bin';
 
@@ -17,8 +15,14 @@ export interface Label {
 
 /** One way to conceal. */
 export interface Candidate extends Label {
-  readonly options: DecoderOptions;
-  readonly inpainting?: Inpainting;
+  readonly options: ConcealmentOptions;
+}
+
+/** The part of the input that a page holds, in samples. */
+export interface Excerpt {
+  readonly sampleRate: number;
+  readonly first: number;
+  readonly end: number;
 }
 
 export interface Track extends Label {
@@ -54,47 +58,35 @@ export function labelOf(method: Method): Label {
   return { name: method, use, description };
 }
 
-/** Copies the part of `samples` that lies in the excerpt. `at` may be negative. */
-function place(samples: Int16Array, at: number, output: Int16Array): void {
-  if (at < output.length) output.set(samples.subarray(Math.max(0, -at), output.length - at), Math.max(0, at));
-}
+const EXCERPT_IS_FULL = new Error('The rest of the input is not on the page');
 
 /** Starts at the first packet whatever the excerpt, so that the samples are those of `voxmend decode`. */
-function decode(packets: readonly Frame[], excerpt: Excerpt, codec: DecoderOptions, options?: Repair): Int16Array {
+export async function decodeExcerpt(
+  subject: Subject,
+  excerpt: Excerpt,
+  options: ConcealmentOptions,
+): Promise<Int16Array> {
   const output = new Int16Array(excerpt.end - excerpt.first);
   let at = -excerpt.first;
-  const recorder = new FrameRecorder(codec, {
-    ...options,
-    onAudio(samples) {
-      place(samples, at, output);
-      at += samples.length;
-    },
-  });
-  for (let index = 0; index < packets.length && at < output.length; index++) recorder.write(packets[index]);
-  recorder.end();
+  function write(samples: Int16Array): void {
+    output.set(samples.subarray(Math.max(0, -at), output.length - at), Math.max(0, at));
+    if ((at += samples.length) >= output.length) throw EXCERPT_IS_FULL;
+  }
+  await subject(options, () => ({ write })).catch((error) => error === EXCERPT_IS_FULL || Promise.reject(error));
   return output;
 }
 
 /** A track, and a second one if the concealer does otherwise when it is shown the packet after a loss. */
-export function concealedTracks(packets: readonly Frame[], excerpt: Excerpt, candidate: Candidate): Track[] {
-  const { options, inpainting, ...label } = candidate;
-  const losses = findLosses(packets, excerpt);
-  const track = { ...label, losses, samples: decode(packets, excerpt, options, { inpainting }) };
-  if (inpainting) return [track];
-  const samples = decode(packets, excerpt, options, { lookahead: true });
+export async function concealedTracks(
+  subject: Subject,
+  excerpt: Excerpt,
+  losses: readonly Span[],
+  { options, ...label }: Candidate,
+): Promise<Track[]> {
+  const track = { ...label, losses, samples: await decodeExcerpt(subject, excerpt, { ...options, lookahead: false }) };
+  if (options.concealment === 'bin2bin') return [track];
+  const samples = await decodeExcerpt(subject, excerpt, options);
   if (samples.every((sample, n) => sample === track.samples[n])) return [track];
   const description = 'It also uses the packet after each gap, so that must have arrived.';
   return [track, { ...track, name: `${label.name} + next`, description, samples }];
-}
-
-/** The input without the losses that were laid over it, or nothing if there are none. */
-export function referenceTracks(packets: readonly Frame[], excerpt: Excerpt, options: DecoderOptions): Track[] {
-  if (!packetsIn(packets, excerpt).some(({ payload, lost }) => payload && lost)) return [];
-  const received = packets.map((packet) => ({ ...packet, lost: packet.lost && !packet.payload }));
-  const losses = findLosses(received, excerpt);
-  const label =
-    losses.length === 0
-      ? { name: 'no loss', description: 'Every packet decoded: what to aim for.' }
-      : { name: 'as received', description: "Only the input's own losses, concealed by auto." };
-  return [{ ...label, use: 'To compare', isReference: true, losses, samples: decode(received, excerpt, options) }];
 }

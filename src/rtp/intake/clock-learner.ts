@@ -2,7 +2,8 @@
 // count its 16 kHz samples, and some keep the clock of the codec that they used before.
 import type { Codec } from '../../codec/codecs.js';
 import { ticksBetween } from '../wire/datagram.js';
-import { FRAME_TYPE, type Packet, type Placement, type RtpClock } from './packet.js';
+import { FRAME_TYPE, type Packet } from './packet.js';
+import type { Placement, RtpClock } from './placement.js';
 
 const USUAL_TICKS_PER_MS = [8, 16, 32, 48];
 /** One long step can be a short pause. */

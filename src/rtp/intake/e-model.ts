@@ -72,3 +72,13 @@ export function estimateMos(call: CallConditions): number | undefined {
   const impairment = effectiveImpairment(codec === 'ilbc' ? ILBC : G711, 100 * lossShare, burstRatio);
   return mosOfRating(NARROWBAND_RATING - impairment - delayImpairment(delayMs));
 }
+
+/** The score of a call that may have changed its codec, to two decimals. Each codec weighs by how long it was used. */
+export function estimateMeanMos(parts: readonly CallConditions[], delayMs = 0): number | undefined {
+  let [sum, totalMs] = [0, 0];
+  for (const part of parts) {
+    sum += (estimateMos({ ...part, delayMs }) ?? 0) * (part.decodedMs + part.lostMs);
+    totalMs += part.decodedMs + part.lostMs;
+  }
+  return totalMs > 0 ? Number((sum / totalMs).toFixed(2)) : undefined;
+}

@@ -7,12 +7,13 @@ import { blocks, readBlocks, type Block } from '../wire/redundancy.js';
 import { readSdp } from '../wire/sdp.js';
 import { ClockWatch } from './clock-watch.js';
 import { checkFrame, writeFrameHeader, type FrameInfo } from './frames.js';
+import type { Ledger } from './ledger.js';
 import { Notices, type ReceiverWarning } from './notices.js';
-import { FRAME_TYPE, Packet } from './packet.js';
+import { Packet } from './packet.js';
+import { obtainPacket, recycle } from './packet-pool.js';
 import { PayloadReader } from './payload-reader.js';
 import type { Run } from './run.js';
 import { SourceSelector, type SelectorListener } from './source-selector.js';
-import { emptyPacketStats, TypeCounts, type PacketStats } from './stats.js';
 import { TelephoneEvents, type TelephoneEvent } from './telephone-events.js';
 
 export interface Discontinuity {
@@ -48,24 +49,25 @@ export interface PacketSink {
   accept(packet: Packet): void;
 }
 
-const NO_SINK: PacketSink = { widestGapMs: Infinity, accept: (packet) => packet.recycle() };
+/** Simulated loss. It is asked once of each audio packet, in the order of arrival, and true loses the packet. */
+export type DropsNext = () => boolean;
+
 const scratchHeader = new Packet();
 
 export class Intake implements SelectorListener {
   readonly #onlySsrc: number | undefined;
   readonly #onDiscontinuity: IntakeOptions['onDiscontinuity'];
   readonly #sink: PacketSink;
-  readonly #stats = emptyPacketStats();
-  readonly #countsByType = new TypeCounts();
+  readonly #ledger: Ledger;
+  readonly #dropsNext: DropsNext | undefined;
   readonly #selector: SourceSelector = new SourceSelector(this);
   readonly #clockWatch = new ClockWatch();
   readonly #events: TelephoneEvents;
   readonly #notices: Notices;
   readonly #reader: PayloadReader;
-  #lastArrivalMs = -Infinity;
   #frameEndMs = 0;
 
-  constructor(options: IntakeOptions = {}, sink = NO_SINK) {
+  constructor(options: IntakeOptions, sink: PacketSink, ledger: Ledger, dropsNext?: DropsNext) {
     const { payloadTypes, sdp, ssrc, onTelephoneEventStart, onTelephoneEvent } = options;
     this.#notices = new Notices(options.onWarning);
     this.#reader = new PayloadReader(this.#notices);
@@ -77,31 +79,15 @@ export class Intake implements SelectorListener {
     this.#onlySsrc = ssrc;
     this.#onDiscontinuity = options.onDiscontinuity;
     this.#sink = sink;
+    this.#ledger = ledger;
+    this.#dropsNext = dropsNext;
     this.#events = new TelephoneEvents(
       (event) => this.#notices.post(onTelephoneEventStart, event),
       (event) => {
-        this.#stats.telephoneEvents++;
+        this.#ledger.counters.telephoneEvents++;
         this.#notices.post(onTelephoneEvent, event);
       },
     );
-  }
-
-  get stats(): PacketStats {
-    const stats = this.#stats;
-    const { history, run } = this.#selector;
-    return {
-      ...stats,
-      ssrc: run?.ssrc,
-      lastPacketReceivedTimestamp: run && this.#lastArrivalMs,
-      packetsLost: history.missing - stats.packetsDuplicated,
-      packetsMissing: history.missing,
-      lossBursts: Object.fromEntries(history.bursts),
-      packetsByPayloadType: this.#countsByType.toObject(),
-      jitter: (run?.jitterMs ?? 0) / 1000,
-      rtpClockRate: run?.hasAudio ? 1000 * run.clock.ticksPerMs : undefined,
-      skipped: { ...stats.skipped },
-      rejected: { ...stats.rejected },
-    };
   }
 
   setPayloadTypes(payloadTypes: PayloadTypes): void {
@@ -116,9 +102,9 @@ export class Intake implements SelectorListener {
     if (!isBytes(datagram)) throw wrongType('datagram', 'a Uint8Array', datagram);
     checkTime('arrivalMs', arrivalMs);
     const kind = classifyDatagram(datagram);
-    if (kind === 'other') this.#stats.rejected.notRtp++;
-    else if (kind === 'stun' || kind === 'dtls') this.#stats.skipped[kind]++;
-    else if (beginsLikeRtcp(datagram) && !this.#isMarkedRtp(datagram, kind)) this.#stats.skipped.rtcp++;
+    if (kind === 'other') this.#ledger.counters.rejected.notRtp++;
+    else if (kind === 'stun' || kind === 'dtls') this.#ledger.counters.skipped[kind]++;
+    else if (beginsLikeRtcp(datagram) && !this.#isMarkedRtp(datagram, kind)) this.#ledger.counters.skipped.rtcp++;
     else this.#receive(datagram, arrivalMs);
     this.#notify(arrivalMs);
   }
@@ -127,7 +113,7 @@ export class Intake implements SelectorListener {
     const bytes = checkFrame(payload, frame);
     checkTime('arrivalMs', arrivalMs);
     const timestampMs = Number.isFinite(frame.timestampMs) ? (frame.timestampMs as number) : this.#frameEndMs;
-    const packet = this.#obtain(arrivalMs, bytes.length);
+    const packet = obtainPacket(arrivalMs, bytes.length);
     writeFrameHeader(packet, timestampMs);
     packet.sampleRate = frame.sampleRate ?? sampleRateOf(frame.codec, undefined);
     if (this.#reader.readAudio(packet, frame.codec, frame.frameMs, bytes, 0, bytes.length)) {
@@ -170,24 +156,16 @@ export class Intake implements SelectorListener {
     return kind === 'rtp' || scratchHeader.ssrc === this.#selector.run?.ssrc;
   }
 
-  #obtain(arrivalMs: number, payloadBytes: number): Packet {
-    const packet = Packet.obtain();
-    packet.arrivalMs = arrivalMs;
-    packet.payloadBytes = payloadBytes;
-    packet.isCopy = false;
-    return packet;
-  }
-
   #reject(packet: Packet, reason: 'badPayloadLength' | 'stray'): void {
-    this.#stats.rejected[reason]++;
-    packet.recycle();
+    this.#ledger.counters.rejected[reason]++;
+    recycle(packet);
   }
 
   #receive(datagram: Uint8Array, arrivalMs: number): void {
     const start = payloadStart(datagram);
     const end = payloadEnd(datagram);
-    if (start > end) return void this.#stats.rejected.malformed++;
-    const packet = this.#obtain(arrivalMs, end - start);
+    if (start > end) return void this.#ledger.counters.rejected.malformed++;
+    const packet = obtainPacket(arrivalMs, end - start);
     readHeader(datagram, packet);
     if (packet.ssrc !== (this.#onlySsrc ?? packet.ssrc)) this.#reject(packet, 'stray');
     else if (start < end && this.#reader.formatOf(packet.payloadType)?.name === 'red') {
@@ -198,7 +176,7 @@ export class Intake implements SelectorListener {
   /** Returns whether the packet was admitted at once. */
   #offer(packet: Packet, payloadType: number, datagram: Uint8Array, start: number, end: number): boolean {
     const outcome = this.#reader.read(packet, payloadType, datagram, start, end);
-    if (outcome === 'unknown') this.#stats.rejected.unknownPayloadType++;
+    if (outcome === 'unknown') this.#ledger.counters.rejected.unknownPayloadType++;
     if (outcome !== 'impossible') return this.#selector.offer(packet);
     this.#reject(packet, 'badPayloadLength');
     return false;
@@ -213,7 +191,7 @@ export class Intake implements SelectorListener {
       if (this.#reader.formatOf(blocks[place].payloadType)?.name !== 'telephone-event') continue;
       const copy = this.#readCopy(datagram, blocks[place], arrivalMs);
       if (copy.eventClockRate >= 0) this.#events.add(copy);
-      copy.recycle();
+      recycle(copy);
     }
     if (!this.#offer(packet, payloadType, datagram, start, end)) return;
 
@@ -222,59 +200,47 @@ export class Intake implements SelectorListener {
       const index = run.findHole(timestamp - blocks[place].ageTicks);
       if (index === undefined) continue;
       const copy = this.#readCopy(datagram, blocks[place], arrivalMs);
-      if (copy.kind === 'filler') copy.recycle();
+      if (copy.kind === 'soundless') recycle(copy);
       else {
         run.addCopy(copy, index);
-        this.#stats.packetsRecovered++;
+        this.#ledger.counters.packetsRecovered++;
         this.#sink.accept(copy);
       }
     }
   }
 
-  /** One that cannot be read becomes a filler. */
+  /** One that cannot be read becomes a soundless packet. */
   #readCopy(datagram: Uint8Array, { payloadType, ageTicks, start, end }: Block, arrivalMs: number): Packet {
-    const copy = this.#obtain(arrivalMs, end - start);
+    const copy = obtainPacket(arrivalMs, end - start);
     readHeader(datagram, copy);
     copy.timestamp -= ageTicks;
     copy.marker = false;
     copy.isCopy = true;
     copy.index = -Infinity;
     copy.clock = (this.#selector.run as Run).clock;
-    if (this.#reader.read(copy, payloadType, datagram, start, end) !== 'read') copy.kind = 'filler';
+    if (this.#reader.read(copy, payloadType, datagram, start, end) !== 'read') copy.kind = 'soundless';
     return copy;
   }
 
   admit(packet: Packet, run: Run): void {
-    const stats = this.#stats;
     const novelty = run.add(packet);
-    stats.packetsReceived++;
-    this.#lastArrivalMs = Math.max(this.#lastArrivalMs, packet.arrivalMs);
-    stats.bytesReceived += packet.payloadBytes;
+    // This is the one place where RTP is lost on purpose, so every user of the intake loses the same packets.
+    if (this.#dropsNext && novelty === 'new' && packet.kind === 'audio') packet.isDropped = this.#dropsNext();
+    this.#ledger.notePacket(packet, run, novelty);
     this.#clockWatch.arrivalMs = packet.arrivalMs;
-    if (packet.payloadType !== FRAME_TYPE) this.#countsByType.add(packet.payloadType);
     // Some senders give an event's last update and its end one sequence number.
     if (packet.eventClockRate >= 0) this.#events.add(packet);
-    if (novelty === 'duplicate') {
-      stats.packetsDuplicated++;
-      packet.recycle();
-      return;
-    }
+    if (novelty === 'duplicate') return recycle(packet);
 
-    const overtakenBy = this.#selector.history.highest - packet.index;
-    if (overtakenBy > 0) stats.packetsReordered++;
-    stats.deepestReordering = Math.max(stats.deepestReordering, overtakenBy);
-    stats.maxJitter = Math.max(stats.maxJitter, run.jitterMs / 1000);
-    if (packet.kind === 'noise') stats.comfortNoisePackets++;
-    if (packet.kind === 'audio') stats.codec = packet.codec;
     if (packet.kind === 'audio' && packet.codec === 'ilbc') this.#reader.ilbcFrameMs = packet.ilbcFrameMs;
     if (run.timestampJumped) this.#raise('timestamp', run, packet.arrivalMs);
     else if (run.skippedMs > this.#sink.widestGapMs) this.#raise('gap', run, packet.arrivalMs);
     if (novelty === 'new') this.#sink.accept(packet);
-    else packet.recycle();
+    else recycle(packet);
   }
 
   refuse(packet: Packet): void {
-    this.#stats.rejected.stray++;
+    this.#ledger.counters.rejected.stray++;
     this.#events.addStray(packet, this.#selector.run as Run);
   }
 
@@ -284,7 +250,7 @@ export class Intake implements SelectorListener {
   }
 
   #raise(reason: Discontinuity['reason'], { ssrc }: Run, arrivalMs: number): void {
-    this.#stats.discontinuities++;
+    this.#ledger.counters.discontinuities++;
     this.#notices.post(this.#onDiscontinuity, { reason, ssrc, arrivalMs });
   }
 }

@@ -59,7 +59,7 @@ export class PayloadReader {
     return this.#lastFormat;
   }
 
-  /** An `unknown` payload makes a filler. One that is `impossible` for its type makes nothing. */
+  /** An `unknown` payload makes a soundless packet. One that is `impossible` for its type makes nothing. */
   read(
     packet: Packet,
     payloadType: number,
@@ -69,7 +69,7 @@ export class PayloadReader {
   ): 'read' | 'unknown' | 'impossible' {
     const format = this.formatOf(payloadType);
     const length = end - start;
-    packet.kind = 'filler';
+    packet.kind = 'soundless';
     packet.durationMs = 0;
     packet.eventClockRate = -1;
     if (!format) return this.#noteUnmapped(payloadType);

@@ -8,7 +8,7 @@ const SAMPLED_BYTES = 24;
 /** What a place holds. Any other value is the fingerprint of a packet with sound. */
 const enum Content {
   Nothing,
-  Filler,
+  Soundless,
   Copy,
 }
 
@@ -45,7 +45,7 @@ export class RecentPackets {
     this.#highest = Math.max(this.#highest, index);
     this.#slots[slotOf(index)] = packet.timestamp;
     this.#slots[slotOf(index) + 1] =
-      packet.kind === 'filler' ? Content.Filler : packet.isCopy ? Content.Copy : fingerprintOf(packet);
+      packet.kind === 'soundless' ? Content.Soundless : packet.isCopy ? Content.Copy : fingerprintOf(packet);
     return !wasCopied;
   }
 
@@ -59,7 +59,7 @@ export class RecentPackets {
 
   /** A duplicate has the same timestamp and, if it has sound, the same payload. */
   isRepeatedBy(index: number, packet: Packet): boolean {
-    const isSameSound = packet.kind === 'filler' || this.#contentAt(index) === fingerprintOf(packet);
+    const isSameSound = packet.kind === 'soundless' || this.#contentAt(index) === fingerprintOf(packet);
     return isSameSound && this.hasTimestamp(index, packet);
   }
 
@@ -72,7 +72,7 @@ export class RecentPackets {
       index < to && index <= this.#highest;
       index++
     ) {
-      if (this.#contentAt(index) === Content.Filler) count--;
+      if (this.#contentAt(index) === Content.Soundless) count--;
     }
     return count;
   }
@@ -83,7 +83,7 @@ export class RecentPackets {
     let later = this.#highest + 1;
     let guess = -Infinity;
     for (let index = this.#highest; index > lowest; index--) {
-      if (this.#contentAt(index) === Content.Nothing || this.#contentAt(index) === Content.Filler) continue;
+      if (this.#contentAt(index) === Content.Nothing || this.#contentAt(index) === Content.Soundless) continue;
       const ticks = ticksBetween(this.#slots[slotOf(index)], timestamp);
       if (ticks === 0) return index;
       const counted = index + Math.round(ticks / packetTicks);

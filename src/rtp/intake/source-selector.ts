@@ -1,6 +1,7 @@
 // Follows one sender. A packet that does not continue its run is held on probation (RFC 3550, appendix A.1): if more
 // follow it while the run stays silent, they begin a new run, and if the run goes on, they were strays or very late.
 import { sequenceStep } from '../wire/datagram.js';
+import { judge, judgeAgain } from './membership.js';
 import type { Packet } from './packet.js';
 import { Run } from './run.js';
 import { SequenceHistory } from './sequence-history.js';
@@ -53,7 +54,7 @@ export class SourceSelector {
       this.#listener.admit(packet, this.#beginRun(packet));
       return true;
     }
-    const verdict = run.judge(packet);
+    const verdict = judge(run, packet);
     if (verdict === 'next') {
       this.#advance(run, packet);
     } else if ((verdict === 'late' || verdict === 'duplicate') && !this.#mayBeRestart(run, packet, verdict)) {
@@ -74,13 +75,13 @@ export class SourceSelector {
   end(): void {
     if (!this.run) return;
     if (this.#held.length > 1 && this.#held[0].arrivalMs > this.run.advancedAtMs && !this.#isRival(this.#held[0])) {
-      const isOld = this.#held.every((packet) => ['late', 'duplicate'].includes((this.run as Run).judgeAgain(packet)));
+      const isOld = this.#held.every((packet) => ['late', 'duplicate'].includes(judgeAgain(this.run as Run, packet)));
       if (!isOld) this.#admitHeld(this.#beginRun(this.#held[0]));
     }
     const run = this.run;
     this.#release(run);
     for (const packet of [...this.#takeEarly()].sort((a, b) => sequenceStep(b.sequenceNumber, a.sequenceNumber))) {
-      if (run.judge(packet) === 'foreign') this.#listener.refuse(packet);
+      if (judge(run, packet) === 'foreign') this.#listener.refuse(packet);
       else this.#listener.admit(packet, run);
     }
   }
@@ -118,7 +119,7 @@ export class SourceSelector {
     const isRepeat =
       followsHeld &&
       this.#held.some((held) => held.sequenceNumber === packet.sequenceNumber && held.timestamp === packet.timestamp);
-    if (isRepeat || (isOtherSender && packet.kind === 'filler' && !followsHeld)) {
+    if (isRepeat || (isOtherSender && packet.kind === 'soundless' && !followsHeld)) {
       this.#listener.refuse(packet);
       return;
     }
@@ -128,7 +129,7 @@ export class SourceSelector {
     const count = this.#held.length;
     const first = this.#held[0];
 
-    if (count > 1 && run.judge(first) === 'ahead') this.#admitHeld(run);
+    if (count > 1 && judge(run, first) === 'ahead') this.#admitHeld(run);
     else if (this.#takesOverAtOnce(run, packet, count)) this.#admitHeld(this.#beginRun(first));
     else if (count >= PACKETS_TO_TAKE_OVER) this.#takeOverIfSilent(run, packet.arrivalMs);
   }
@@ -173,7 +174,7 @@ export class SourceSelector {
 
   #release(run: Run): void {
     for (const packet of this.#takeHeld()) {
-      const verdict = run.judgeAgain(packet);
+      const verdict = judgeAgain(run, packet);
       if (verdict === 'foreign') this.#refuse(run, packet);
       else if (verdict !== 'ahead') this.#listener.admit(packet, run);
       else this.#keepEarly(packet);

@@ -1,7 +1,9 @@
 // RFC 4733: an event is sent as many reports with one timestamp and a growing duration, the last of them three times.
 // Senders stray from that, so reports are joined by what no two presses of one key can do: overlap in time.
 import { ticksBetween } from '../wire/datagram.js';
-import type { Packet, RtpClock } from './packet.js';
+import type { Packet } from './packet.js';
+import { recycle } from './packet-pool.js';
+import type { RtpClock } from './placement.js';
 
 export interface TelephoneEvent {
   /** The event's code. 0 to 15 are the keys. */
@@ -88,7 +90,7 @@ export class TelephoneEvents {
   addStray(packet: Packet, audio: { ssrc: number; clock: RtpClock }): void {
     if (packet.kind === 'audio' && packet.ssrc !== audio.ssrc) this.#otherSpeakerSsrc = packet.ssrc;
     if (packet.eventClockRate < 0 || (packet.ssrc === this.#otherSpeakerSsrc && packet.ssrc !== audio.ssrc)) {
-      packet.recycle();
+      recycle(packet);
       return;
     }
     const previous = this.#lastStray;
@@ -102,7 +104,7 @@ export class TelephoneEvents {
         this.add(packet);
       }
     }
-    previous?.recycle();
+    if (previous) recycle(previous);
   }
 
   expire(nowMs: number): void {

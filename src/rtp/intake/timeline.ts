@@ -1,6 +1,7 @@
 // What lies between two packets: nothing, loss or a pause. Live playout and recordings both ask here.
 import { ticksBetween } from '../wire/datagram.js';
-import type { Packet, Placement } from './packet.js';
+import type { Packet } from './packet.js';
+import type { Placement } from './placement.js';
 
 /** A step in the timestamps that misses the packet grid by no more than this leaves nothing out. */
 const GRID_SLACK_MS = 10;

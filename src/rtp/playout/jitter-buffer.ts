@@ -1,10 +1,12 @@
 // Holds a live call's packets in order, each with its position on one timeline that runs through every discontinuity.
 import type { PacketSink } from '../intake/intake.js';
 import { PacketQueue } from '../intake/packet-queue.js';
-import { Placement, type Packet } from '../intake/packet.js';
-import type { PlayoutStats } from '../intake/stats.js';
+import type { Packet } from '../intake/packet.js';
+import { recycle } from '../intake/packet-pool.js';
+import { Placement } from '../intake/placement.js';
 import { ANNOUNCED_PAUSE_MS, DEFAULT_PACKET_MS, JUMP_MS, Spacing, timestampStepMs } from '../intake/timeline.js';
 import type { DelayEstimator } from './delay-estimator.js';
+import type { RtpReceiverStats } from './stats.js';
 
 /** These bound the memory of a buffer that is not pulled. */
 const MAX_PACKETS = 1024;
@@ -23,11 +25,11 @@ export class JitterBuffer implements PacketSink {
   hasDropped = false;
 
   readonly #queue = new PacketQueue();
-  readonly #stats: PlayoutStats;
+  readonly #stats: RtpReceiverStats;
   readonly #samplesPerMs: number;
   /** The highest packet with sound, from which the next is placed. */
   readonly #newest = new Placement();
-  #fillersSinceNewest = 0;
+  #soundlessSinceNewest = 0;
   #packetMs = DEFAULT_PACKET_MS;
   /** The last packet to leave. */
   readonly #departed = new Placement();
@@ -41,7 +43,7 @@ export class JitterBuffer implements PacketSink {
     readonly estimator: DelayEstimator,
     readonly widestGapMs: number,
     sampleRate: number,
-    stats: PlayoutStats,
+    stats: RtpReceiverStats,
   ) {
     this.#samplesPerMs = sampleRate / 1000;
     this.#stats = stats;
@@ -62,19 +64,19 @@ export class JitterBuffer implements PacketSink {
   }
 
   accept(packet: Packet): void {
+    if (packet.isDropped) return recycle(packet);
     const queue = this.#queue;
     if (packet.index === this.#holeIndex) this.#wasHoleFilled = true;
-    if (packet.kind !== 'filler') this.#place(packet);
-    else if (packet.index > this.#newest.index) this.#fillersSinceNewest++;
+    if (packet.kind !== 'soundless') this.#place(packet);
+    else if (packet.index > this.#newest.index) this.#soundlessSinceNewest++;
 
     if (packet.index <= this.#departed.index) {
-      if (packet.kind !== 'filler') this.#stats.packetsDiscarded++;
-      packet.recycle();
-      return;
+      if (packet.kind !== 'soundless') this.#stats.packetsDiscarded++;
+      return recycle(packet);
     }
     queue.insert(packet);
     while (queue.length > MAX_PACKETS || queue.durationMs > this.widestGapMs + MAX_EXCESS_MS) {
-      if (queue.at(0).kind === 'filler') this.#depart().recycle();
+      if (queue.at(0).kind === 'soundless') recycle(this.#depart());
       else this.drop();
     }
   }
@@ -88,13 +90,13 @@ export class JitterBuffer implements PacketSink {
   peek(): Packet | undefined {
     const queue = this.#queue;
     const departed = this.#departed;
-    while (queue.length > 0 && queue.at(0).kind === 'filler' && queue.at(0).index === departed.index + 1) {
-      this.#depart().recycle();
+    while (queue.length > 0 && queue.at(0).kind === 'soundless' && queue.at(0).index === departed.index + 1) {
+      recycle(this.#depart());
       this.isSenderSilent = true;
     }
     for (let place = 0; place < queue.length; place++) {
       const packet = queue.at(place);
-      if (packet.kind === 'filler') continue;
+      if (packet.kind === 'soundless') continue;
       this.missing = packet.run === departed.run ? Math.max(0, packet.index - departed.index - 1 - place) : 0;
       return packet;
     }
@@ -126,7 +128,7 @@ export class JitterBuffer implements PacketSink {
 
   /** Removes the first packet with sound, whose time has been concealed. */
   discard(): void {
-    this.#skip().recycle();
+    recycle(this.#skip());
   }
 
   /** Removes the first packet with sound, and its time with it. */
@@ -134,7 +136,7 @@ export class JitterBuffer implements PacketSink {
     const packet = this.#skip();
     this.#stats.removedSamplesForAcceleration += Math.round(packet.durationMs * this.#samplesPerMs);
     this.hasDropped = true;
-    packet.recycle();
+    recycle(packet);
   }
 
   #skip(): Packet {
@@ -147,8 +149,8 @@ export class JitterBuffer implements PacketSink {
     this.isSenderSilent = this.hasDropped = false;
     for (;;) {
       const packet = this.#depart();
-      if (packet.kind !== 'filler') return packet;
-      packet.recycle();
+      if (packet.kind !== 'soundless') return packet;
+      recycle(packet);
     }
   }
 
@@ -164,7 +166,7 @@ export class JitterBuffer implements PacketSink {
     if (packet.index > newest.index) {
       packet.positionMs = newest.index === -Infinity ? packet.arrivalMs : this.#positionAfterNewest(packet);
       newest.copyFrom(packet);
-      this.#fillersSinceNewest = 0;
+      this.#soundlessSinceNewest = 0;
       this.#packetMs = packet.durationMs || this.#packetMs;
     } else {
       const timedMs = timestampStepMs(newest, packet);
@@ -180,7 +182,7 @@ export class JitterBuffer implements PacketSink {
 
   #positionAfterNewest(packet: Packet): number {
     const newest = this.#newest;
-    const missing = packet.run === newest.run ? packet.index - newest.index - 1 - this.#fillersSinceNewest : 0;
+    const missing = packet.run === newest.run ? packet.index - newest.index - 1 - this.#soundlessSinceNewest : 0;
     const latenessMs = newest.arrivalMs - newest.positionMs - this.estimator.fastestTransitMs;
     gap.measure(newest, latenessMs, packet, Math.max(0, missing) * this.#packetMs);
 

@@ -21,20 +21,23 @@ export type Operation =
   | 'splice';
 
 /** The timing, and all that follows `next`, is about the first packet in the buffer. */
-export interface Situation extends Timing {
-  state: State;
+export class Situation implements Timing {
+  state: State = 'paused';
   /** Whether packets without sound have come straight after the last one played, so that nothing is lost yet. */
-  isSenderSilent: boolean;
+  isSenderSilent = false;
   /** Whether audio has been dropped since the last packet was played. */
-  hasDropped: boolean;
-  leastConcealmentMs: number;
-  next: 'audio' | 'noise' | 'none';
+  hasDropped = false;
+  leastConcealmentMs = NaN;
+  next: 'audio' | 'noise' | 'none' = 'none';
+  ageMs = NaN;
+  waitingMs = NaN;
+  packetMs = NaN;
   /** How much must still be made up before it. */
-  gapMs: number;
+  gapMs = NaN;
   /** How many packets are missing before it, and whether those of the last such hole came in the end. */
-  missing: number;
-  wasLastHoleFilled: boolean;
-  isBridged: boolean;
+  missing = 0;
+  wasLastHoleFilled = false;
+  isBridged = false;
 }
 
 export const NEGLIGIBLE_GAP_MS = 0.5;

@@ -2,14 +2,26 @@ import { checkOptionNames, isSamples, wrongType } from '../../codec/checks.js';
 import { checkEffort, startOf, type Effort } from '../../codec/frame-options.js';
 import type { FrameInfo } from '../intake/frames.js';
 import { warnOnConsole } from '../intake/notices.js';
-import { Intake, INTAKE_OPTION_NAMES, type IntakeOptions } from '../intake/intake.js';
-import type { RtpReceiverStats } from '../intake/stats.js';
+import { Intake, INTAKE_OPTION_NAMES, type DropsNext, type IntakeOptions } from '../intake/intake.js';
+import { Ledger } from '../intake/ledger.js';
 import { checkCallback, checkOutputRate, checkTime, checkWholeNumber } from '../wire/checks.js';
 import type { PayloadTypes } from '../wire/payload-types.js';
 import { chooseDecoders, DECODER_OPTION_NAMES, type CallDecoderOptions } from './decoder-choice.js';
-import type { Loss } from './losses.js';
 import type { FrameKind } from './output-buffer.js';
 import { Playout, type PlayoutSettings } from './playout.js';
+import { RtpReceiverStats } from './stats.js';
+
+/** One break in the sender's audio. */
+export interface Loss {
+  /** When the listener began to miss it, on the clock of `pull`. */
+  atMs: number;
+  /** The sum of the two below. */
+  durationMs: number;
+  /** Audio that was never played: it did not come, or came too late. */
+  lostMs: number;
+  /** The wait for audio that was then played. */
+  lateMs: number;
+}
 
 export interface RtpReceiverOptions extends IntakeOptions, CallDecoderOptions {
   /** Of the output, whatever the codec: from 8000 to 48000 Hz. Default 16000. */
@@ -65,10 +77,11 @@ export class RtpReceiver {
   /** How often to pull, in milliseconds. */
   readonly frameMs: number;
   readonly frameSamples: number;
+  readonly #ledger: Ledger<RtpReceiverStats>;
   readonly #intake: Intake;
   readonly #playout: Playout;
 
-  constructor(options: RtpReceiverOptions = {}) {
+  constructor(options: RtpReceiverOptions = {}, /** @internal */ dropsNext?: DropsNext) {
     checkOptionNames('the options of a receiver', options, OPTION_NAMES);
     const settings = readSettings(options);
     this.sampleRate = settings.sampleRate;
@@ -76,14 +89,17 @@ export class RtpReceiver {
     this.frameSamples = settings.frameSamples;
     const { onLoss } = options;
     checkCallback('onLoss', onLoss);
-    const report = (loss: Loss): void => onLoss && this.#intake.defer(() => onLoss(loss));
-    this.#playout = new Playout(settings, chooseDecoders(options), report);
-    this.#intake = new Intake({ ...options, onWarning: options.onWarning ?? warnOnConsole }, this.#playout.buffer);
+    this.#ledger = new Ledger(new RtpReceiverStats(), ({ atMs, lostMs, lateMs }) => {
+      if (onLoss) this.#intake.defer(() => onLoss({ atMs, durationMs: lostMs + lateMs, lostMs, lateMs }));
+    });
+    this.#playout = new Playout(settings, chooseDecoders(options), this.#ledger);
+    const onWarning = options.onWarning ?? warnOnConsole;
+    this.#intake = new Intake({ ...options, onWarning }, this.#playout.buffer, this.#ledger, dropsNext);
   }
 
   /** A snapshot. */
   get stats(): RtpReceiverStats {
-    return { ...this.#intake.stats, ...this.#playout.stats };
+    return this.#ledger.stats(this.#playout.meanDelayMs);
   }
 
   /** Received audio that has not been pulled. At the end of a call, pull until this is 0. */

@@ -75,7 +75,9 @@ describe('voxmend listen', () => {
       const summary = JSON.parse((await pressCtrlC()).stdout);
       expect(summary).to.include({ seconds: 1.6, lostPackets: DROPPED.length, bursts: 3 });
       expect(summary.stats).to.include({ packetsReordered: OVERTAKEN.length });
-      const expected = decodePackets({ codec: 'g722' }, payloads, (index) => DROPPED.includes(index));
+      const expected = decodePackets({ codec: 'g722' }, payloads, (index) => DROPPED.includes(index), {
+        lookahead: true,
+      });
       expectSameSamples(cli.wav('out.wav').samples, expected);
     });
   }

@@ -1,6 +1,6 @@
 // Senders that break RTP's rules, each simulated in several forms, through the live loop and the recorder.
 import { expect } from 'chai';
-import { Intake } from '../../../dist/internal/index.js';
+import { Intake, Ledger, StreamStats } from '../../../dist/internal/index.js';
 import { decodePackets, expectSameSamples, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, plainDecode, play, record, shift, talk, tone, withKey, without } from '../calls.js';
 
@@ -26,7 +26,7 @@ function pausesMs(packets) {
     totalMs += Math.max(0, (timestamp - endTicks) | 0) / 8;
     endTicks = timestamp + 8 * durationMs;
   }
-  const intake = new Intake({}, { widestGapMs: Infinity, accept });
+  const intake = new Intake({}, { widestGapMs: Infinity, accept }, new Ledger(new StreamStats()));
   for (const packet of packets) intake.push(datagramOf(packet), packet.atMs);
   return totalMs;
 }
@@ -70,7 +70,7 @@ describe('a sender that stamps packets from a wall clock', () => {
     const isLost = (i) => i % 23 === 22 || i % 69 === 21;
     const arrived = delay(packets, () => 50 * random()).filter((_, i) => !isLost(i));
     const payloads = packets.map(({ payload }) => payload);
-    expectSameSamples(record(arrived).audio, decodePackets({ codec: 'pcmu' }, payloads, isLost));
+    expectSameSamples(record(arrived).audio, decodePackets({ codec: 'pcmu' }, payloads, isLost, { lookahead: true }));
     expect(play(arrived, PATIENT).concealedMs).to.equal(20 * (600 - arrived.length));
   });
 

@@ -107,8 +107,8 @@ describe('the timeline', () => {
       const payloads = packets.map(({ payload }) => payload);
       const decode = (lookahead) => decodePackets({ codec: 'g722' }, payloads, (i) => i === 20, { lookahead });
       expectSameSamples(play(without(packets, 20)).heard, decode(true));
-      expectSameSamples(record(without(packets, 20), { lookahead: true }).audio, decode(true));
-      expectSameSamples(record(without(packets, 20)).audio, decode(false));
+      expectSameSamples(record(without(packets, 20)).audio, decode(true));
+      expectSameSamples(record(without(packets, 20), { lookahead: false }).audio, decode(false));
     });
 
     for (const count of [2, 5, 13, 50]) {

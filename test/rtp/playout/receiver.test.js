@@ -63,6 +63,7 @@ describe('RtpReceiver', () => {
         { codec, ...own },
         packets.map(({ payload }) => payload),
         (i) => i >= 9 && i < 12,
+        { lookahead: true },
       );
       expectSameSamples(record(without(packets, 9, 3), options).audio, expected);
     }

@@ -1,0 +1,139 @@
+// A WAV or signed linear file, encoded as G.722, iLBC or G.711.
+import { extname } from 'node:path';
+import { checkChoice, checkOptionNames, outOfRange } from '../../codec/checks.js';
+import { createEncoder, type Codec, type Encoder } from '../../codec/index.js';
+import { ByteReader } from '../../formats/byte-reader.js';
+import { formatOfExtension } from '../../formats/detect.js';
+import { FormatError } from '../../formats/format-error.js';
+import { g192Frame, G722_BITRATES, type G722Bitrate } from '../../formats/g192.js';
+import { lbcHeader, type IlbcFrameMs } from '../../formats/lbc.js';
+import { bytesOfSamples, g722WavHeader, wavPadding } from '../../formats/wav-writer.js';
+import { DEFAULT_PTIME_MS } from '../../recording/packet-input.js';
+import { readAudioHeader, readPcm } from '../../recording/pcm-input.js';
+import { openInput, type Input } from './input-file.js';
+import { OutputFile, type Inputs } from './output-file.js';
+
+interface Container {
+  readonly description: string;
+  readonly codec: Codec;
+  /** The last frame is filled with silence up to a multiple of this. By default, to a whole frame. */
+  readonly stepSamples?: number;
+  header?(frameMs: number, dataBytes?: number): Uint8Array;
+  padding?(dataBytes: number): Uint8Array;
+  wrap?(payload: Uint8Array, bitrate: G722Bitrate): Uint8Array;
+}
+
+const CONTAINERS = {
+  g722: { description: 'raw G.722', codec: 'g722', stepSamples: 2 },
+  lbc: { description: 'iLBC', codec: 'ilbc', header: (frameMs) => lbcHeader(frameMs as IlbcFrameMs) },
+  g192: { description: 'G.722 in G.192 form', codec: 'g722', wrap: g192Frame },
+  wav: {
+    description: 'G.722 WAV',
+    codec: 'g722',
+    stepSamples: 2,
+    header: (_, dataBytes) => g722WavHeader(dataBytes),
+    padding: wavPadding,
+  },
+  pcmu: { description: 'raw µ-law', codec: 'pcmu', stepSamples: 1 },
+  pcma: { description: 'raw A-law', codec: 'pcma', stepSamples: 1 },
+} satisfies Record<string, Container>;
+
+type OutputFormat = keyof typeof CONTAINERS;
+
+export interface EncodeFileOptions {
+  /** By default the output's name tells it. */
+  format?: OutputFormat | undefined;
+  /** The length of a frame in milliseconds: 20 or 30 for iLBC, and a multiple of 5 for G.192. Default 20. */
+  ptime?: number | undefined;
+  /** G.192's rate in bit/s. Default 64000. */
+  bitrate?: G722Bitrate | undefined;
+  /** Files that the output must not replace. */
+  inputs?: Inputs | undefined;
+}
+
+export interface EncodedFile {
+  format: OutputFormat;
+  codec: Codec;
+  /** The formats of the input and of the output, in words. */
+  inputDescription: string;
+  description: string;
+  sampleRate: number;
+  samples: number;
+  seconds: number;
+  bytes: number;
+}
+
+function outputFormat(output: string, format: OutputFormat | undefined): OutputFormat {
+  if (format !== undefined) checkChoice('format', format, Object.keys(CONTAINERS));
+  const extension = extname(output);
+  const chosen = format ?? (extension === '' ? 'g722' : formatOfExtension(extension));
+  if (chosen && chosen in CONTAINERS) return chosen as OutputFormat;
+  throw new Error(
+    `${output}: its name does not tell the format. End it in .g722, .lbc, .g192 or .wav, or give --format`,
+  );
+}
+
+function checkSettings(format: OutputFormat, frameMs: number, bitrate: G722Bitrate | undefined): void {
+  if (bitrate !== undefined && !G722_BITRATES.includes(bitrate))
+    throw outOfRange('bitrate', G722_BITRATES.join(' or '), bitrate);
+  if (format === 'lbc' && frameMs !== 20 && frameMs !== 30) throw new Error('--ptime must be 20 or 30 for iLBC');
+  if (format === 'g192' && frameMs % 5 !== 0) throw new Error('--ptime must be a multiple of 5 for G.192');
+  if (bitrate !== undefined && CONTAINERS[format].codec !== 'g722') throw new Error('--bitrate is for G.722 only');
+}
+
+/** Returns the number of samples that it read. */
+async function encodeAll(
+  pcm: ByteReader,
+  encoder: Encoder,
+  frameSamples: number,
+  stepSamples: number,
+  write: (payload: Uint8Array) => void,
+): Promise<number> {
+  const frame = new Int16Array(frameSamples);
+  const frameBytes = bytesOfSamples(frame);
+  for await (const block of pcm.blocks(frameBytes.length)) {
+    for (let start = 0; start < block.length; start += frameBytes.length) {
+      const bytes = block.subarray(start, start + frameBytes.length);
+      frameBytes.fill(0, bytes.length).set(bytes);
+      write(encoder.encodeFrame(frame.subarray(0, Math.ceil(bytes.length / 2 / stepSamples) * stepSamples)));
+    }
+  }
+  return pcm.position / 2;
+}
+
+/** Converts the input to mono at the codec's rate. The output appears only when it is whole. */
+export async function encodeFile(input: Input, path: string, options: EncodeFileOptions = {}): Promise<EncodedFile> {
+  checkOptionNames('the options of encodeFile', options, ['format', 'ptime', 'bitrate', 'inputs']);
+  const { ptime: frameMs = DEFAULT_PTIME_MS, bitrate = 64000, inputs } = options;
+  const format = outputFormat(path, options.format);
+  checkSettings(format, frameMs, options.bitrate);
+  const { codec, description, stepSamples, header, padding, wrap }: Container = CONTAINERS[format];
+  const encoder = createEncoder({ codec, frameMs });
+  const { sampleRate } = encoder;
+  const frameSamples = (sampleRate * frameMs) / 1000;
+
+  const opened = await openInput(input);
+  return opened.read('Encoding', async (file) => {
+    const wav = await readAudioHeader(file);
+    if (wav.encoding === 'g722') throw new FormatError('it is G.722 already. To encode it again, decode it first');
+    const output = new OutputFile(path, inputs);
+    try {
+      if (header) output.setHeader(header(frameMs));
+
+      const pcm = new ByteReader(readPcm(file, wav, sampleRate));
+      const samples = await encodeAll(pcm, encoder, frameSamples, stepSamples ?? frameSamples, (payload) =>
+        output.write(wrap?.(payload, bitrate) ?? payload),
+      );
+      if (samples === 0) throw new FormatError('it is too short: it has no audio');
+      const dataBytes = output.bodyBytes;
+      // In a pipe the length stays unset, so a reader would take the padding for audio.
+      if (padding && output.isSeekable) output.write(padding(dataBytes));
+      if (header) output.setHeader(header(frameMs, dataBytes));
+      output.commit();
+      const sizes = { sampleRate, samples, seconds: samples / sampleRate, bytes: output.byteLength };
+      return { format, codec, inputDescription: wav.description, description, ...sizes };
+    } finally {
+      output.discard();
+    }
+  });
+}
