@@ -11,6 +11,6 @@ export type { PayloadFormat, PayloadName, PayloadTypes } from './rtp/wire/payloa
 export { RtpReceiver, type AudioFrame, type PullOptions, type RtpReceiverOptions } from './rtp/playout/receiver.js';
 export type { RtpReceiverStats } from './rtp/playout/stats.js';
 export type { TelephoneEvent } from './rtp/intake/telephone-events.js';
-export { RtpSender, type RtpSenderOptions, type RtpSenderStats } from './rtp/send/sender.js';
+export { RtpSender, type EncodedFrame, type RtpSenderOptions, type RtpSenderStats } from './rtp/send/sender.js';
 export type { SenderFormat } from './rtp/send/format.js';
 export type { DigitOptions } from './rtp/send/key-press.js';

@@ -1,4 +1,5 @@
 // The audio that waits to be sent. It is kept at the caller's rate, so that the codec may change under it.
+import { isSamples } from '../../codec/checks.js';
 import { Resampler } from '../../codec/resampler.js';
 
 /** A larger store is let go when it has emptied. */
@@ -10,22 +11,38 @@ export class AudioQueue {
   taken = 0;
   #store = new Int16Array(0);
   #start = 0;
+  /** The first half of a sample, from bytes that ended in the middle of one. */
+  #lowByte: number | undefined;
 
   get length(): number {
     return this.written - this.taken;
   }
 
-  write(pcm: Int16Array): void {
-    const { length } = this;
-    if (this.#start + length + pcm.length > this.#store.length) {
-      const held = this.#store.subarray(this.#start, this.#start + length);
-      const wanted = 2 * length + pcm.length;
-      if (wanted > this.#store.length) this.#store = new Int16Array(wanted);
-      this.#store.set(held);
-      this.#start = 0;
+  /** How many whole samples a write would add. */
+  samplesIn(pcm: Int16Array | Uint8Array): number {
+    return isSamples(pcm) ? pcm.length : (pcm.length + Number(this.#lowByte !== undefined)) >> 1;
+  }
+
+  /** Bytes are signed 16-bit little-endian samples, and may be cut anywhere. */
+  write(pcm: Int16Array | Uint8Array): void {
+    if (pcm.length === 0) return;
+    const count = this.samplesIn(pcm);
+    const end = this.#makeRoom(count);
+    this.written += count;
+    if (isSamples(pcm)) {
+      this.#lowByte = undefined;
+      return this.#store.set(pcm, end);
     }
-    this.#store.set(pcm, this.#start + length);
-    this.written += pcm.length;
+    const carried = Number(this.#lowByte !== undefined);
+    const bytes = new Uint8Array(this.#store.buffer, 2 * end, 2 * count);
+    bytes[0] = this.#lowByte ?? 0;
+    bytes.set(pcm.subarray(0, bytes.length - carried), carried);
+    this.#lowByte = pcm.at(bytes.length - carried);
+  }
+
+  clear(): void {
+    this.take(this.length);
+    this.#lowByte = undefined;
   }
 
   /** The view holds until the next write. */
@@ -37,6 +54,19 @@ export class AudioQueue {
       if (this.#store.length > KEPT_SAMPLES) this.#store = new Int16Array(0);
     }
     return samples;
+  }
+
+  /** Returns where in the store the queue ends. */
+  #makeRoom(count: number): number {
+    const { length } = this;
+    if (this.#start + length + count > this.#store.length) {
+      const held = this.#store.subarray(this.#start, this.#start + length);
+      const wanted = 2 * length + count;
+      if (wanted > this.#store.length) this.#store = new Int16Array(wanted);
+      this.#store.set(held);
+      this.#start = 0;
+    }
+    return this.#start + length;
   }
 }
 

@@ -14,7 +14,7 @@ import {
   type SrtpOption,
 } from '../wire/call-terms.js';
 import { checkWholeNumber } from '../wire/checks.js';
-import { AUDIO_NAMES, CODEC_RATES, STATIC_TYPES, type AudioName } from '../wire/payload-types.js';
+import { AUDIO_NAMES, CODEC_RATES, FIRST_DYNAMIC_TYPE, STATIC_TYPES, type AudioName } from '../wire/payload-types.js';
 import { DIGITS } from './key-press.js';
 
 export interface FormatOptions extends SrtpOption {
@@ -26,7 +26,7 @@ export interface FormatOptions extends SrtpOption {
   redundancy?: number | undefined;
   /** The far end's session description, or theirs and then ours. It takes the place of the options below. */
   sdp?: string | readonly string[] | undefined;
-  /** G.711 and G.722 have static types by default. The other codecs need one. */
+  /** G.711 and G.722 have their static types by default, and `pcm`, which is mostly pulled as frames, has 96. */
   payloadType?: number | undefined;
   /** Of key presses. Default 101. */
   eventPayloadType?: number | undefined;
@@ -86,7 +86,7 @@ function fromOptions(options: FormatOptions, copies: number): SenderFormat {
   const staticType = Object.keys(STATIC_TYPES)
     .map(Number)
     .find((type) => STATIC_TYPES[type].name === codec);
-  const { payloadType = staticType, redPayloadType } = options;
+  const { payloadType = codec === 'pcm' ? FIRST_DYNAMIC_TYPE : staticType, redPayloadType } = options;
   const { eventPayloadType = payloadType === 101 || redPayloadType === 101 ? undefined : 101 } = options;
   if (copies === 0 && redPayloadType !== undefined)
     throw new RangeError('redPayloadType needs redundancy, from 1 to 3');

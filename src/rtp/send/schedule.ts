@@ -8,6 +8,10 @@ export class Schedule {
   #nowMs = 0;
   #stepMs = 0;
   #wasMissed = false;
+  /** How late the packet that is due may go while it waits for its audio, or 0 if it is not waiting. */
+  #patienceMs = 0;
+  /** Once a packet has had to wait for its audio, the rest of the talkspurt goes as late, so that it is evenly paced. */
+  #lagMs = 0;
 
   isDue(nowMs: number, frameMs: number): boolean {
     if (this.#dueMs !== undefined && nowMs !== this.#nowMs) {
@@ -18,12 +22,22 @@ export class Schedule {
     this.#nowMs = nowMs;
     this.#dueMs ??= nowMs;
     // A timer's ticks wander, and one that is a little early must not hold its packet for a whole tick more.
-    return this.#dueMs - nowMs <= Math.max(0, Math.min(this.#stepMs, frameMs)) / 4;
+    return this.#dueMs + this.#lagMs - nowMs <= Math.max(0, Math.min(this.#stepMs, frameMs)) / 4;
   }
 
   /** Notes that there was nothing to send when a packet was due. */
   miss(): undefined {
     this.#wasMissed = true;
+  }
+
+  /** Whether the packet that is due can wait any longer for its audio. */
+  canWait(patienceMs: number): boolean {
+    this.#patienceMs = patienceMs;
+    return this.#nowMs - (this.#dueMs ?? this.#nowMs) < patienceMs;
+  }
+
+  endTalkspurt(): void {
+    this.#lagMs = this.#patienceMs = 0;
   }
 
   /** Uses up the packet time that is due. Returns the length of the pause before it, in whole milliseconds. */
@@ -32,6 +46,8 @@ export class Schedule {
     const lateMs = this.#nowMs - dueMs;
     const pauseMs = lateMs > (this.#wasMissed ? frameMs / 2 : MAX_CATCH_UP_MS) ? Math.round(lateMs) : 0;
     this.#dueMs = dueMs + pauseMs + frameMs;
+    this.#lagMs = Math.max(this.#lagMs, Math.min(lateMs - pauseMs, this.#patienceMs));
+    this.#patienceMs = 0;
     this.#wasMissed = false;
     return pauseMs;
   }

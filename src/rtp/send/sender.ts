@@ -1,4 +1,4 @@
-import { checkChoice, checkOptionNames, isSamples, wrongType } from '../../codec/checks.js';
+import { checkChoice, checkOptionNames, isBytes, isSamples, wrongType } from '../../codec/checks.js';
 import { checkTime, checkWholeNumber } from '../wire/checks.js';
 import { RTP_HEADER_BYTES, VERSION_2_ALONE } from '../wire/datagram.js';
 import { AudioQueue } from './audio-queue.js';
@@ -27,11 +27,30 @@ export interface RtpSenderStats {
   bytesSent: number;
 }
 
+/** One packet's worth of audio, without an RTP header. */
+export interface EncodedFrame {
+  payload: Uint8Array;
+  /** Where it begins, counted from the first pull. Pauses count too. */
+  timestampMs: number;
+}
+
+interface Outgoing {
+  payloadType: number;
+  marker: boolean;
+  timestamp: number;
+  payload: Uint8Array;
+}
+
 const OWN_OPTION_NAMES = ['sampleRate', 'idle', 'maxQueuedMs', 'ssrc', 'sequenceNumber', 'timestamp'];
 const OPTION_NAMES = [...FORMAT_OPTION_NAMES, ...OWN_OPTION_NAMES];
 const MARKER_BIT = 0x80;
-/** Less than a packet of audio waits for more, until nothing has been written for this share of a packet's time. */
-const WRITER_PATIENCE = 0.75;
+/**
+ * A live source that is never late can still leave a packet unfinished for a packet's time, since its chunks end
+ * elsewhere. The sender waits that long and this much more, for the timers on both sides.
+ */
+const TIMER_SLACK_MS = 10;
+/** A writer that is further ahead than this is not live, so when its audio runs out, the prompt has ended. */
+const MAX_LIVE_LEAD_MS = 2000;
 
 function givenOrRandom(name: string, value: number | undefined, bits: number): number {
   return value === undefined ? Math.floor(Math.random() * 2 ** bits) : checkWholeNumber(name, value, 0, 2 ** bits - 1);
@@ -60,6 +79,12 @@ export class RtpSender {
   #audioEnd: number | undefined;
   /** The time of the first pull after the last write. */
   #wroteAtMs: number | undefined;
+  /** Whether the last packet time was filled with written audio. */
+  #isInTalkspurt = false;
+  /** When the last write came: before its talkspurt had begun, during it, or far ahead of its time. */
+  #lastWrite: 'first' | 'live' | 'ahead' = 'first';
+  /** Where the packet time that comes next begins. */
+  #elapsedMs = 0;
 
   constructor(options: RtpSenderOptions) {
     checkOptionNames('the options of a sender', options, OPTION_NAMES);
@@ -96,12 +121,18 @@ export class RtpSender {
     return this.#keys.reduce((sum, key) => sum + key.remainingMs, (1000 * this.#audio.length) / this.sampleRate);
   }
 
-  /** Queues a copy of mono samples, of any length. If they do not all fit, it throws and queues none. */
-  write(pcm: Int16Array): void {
-    if (!isSamples(pcm)) throw wrongType('pcm', 'an Int16Array', pcm);
-    this.#checkRoom((1000 * pcm.length) / this.sampleRate);
+  /**
+   * Queues a copy of mono samples, or of their signed 16-bit little-endian bytes, which may be cut anywhere. If they do
+   * not all fit, it throws and queues none.
+   */
+  write(pcm: Int16Array | Uint8Array): void {
+    if (!isSamples(pcm) && !isBytes(pcm)) throw wrongType('pcm', 'an Int16Array, or its bytes in a Uint8Array', pcm);
+    this.#checkRoom((1000 * this.#audio.samplesIn(pcm)) / this.sampleRate);
     this.#audio.write(pcm);
-    if (pcm.length > 0) this.#wroteAtMs = undefined;
+    if (pcm.length === 0) return;
+    this.#wroteAtMs = undefined;
+    const isAhead = 1000 * this.#audio.length > MAX_LIVE_LEAD_MS * this.sampleRate;
+    this.#lastWrite = isAhead ? 'ahead' : this.#isInTalkspurt ? 'live' : 'first';
   }
 
   /** Queues key presses, after the audio that has been written. */
@@ -116,7 +147,8 @@ export class RtpSender {
   /** Drops what is queued, for barge-in, and returns how many milliseconds that was. A key that is down still ends. */
   clear(): number {
     const { queuedMs } = this;
-    this.#audio.take(this.#audio.length);
+    this.#audio.clear();
+    this.#endTalkspurt();
     this.#payloader.dropTail();
     this.#keys.length = this.#keys.at(0)?.timestamp === undefined ? 0 : 1;
     return queuedMs - this.queuedMs;
@@ -124,21 +156,18 @@ export class RtpSender {
 
   /** Returns the datagram that is due, if any, which is the caller's to keep. After a delay, several may be due. */
   pull(nowMs: number): Uint8Array<ArrayBuffer> | undefined {
-    checkTime('nowMs', nowMs);
-    const { frameMs, isHeld } = this.#format;
-    const writerHasStopped = nowMs - (this.#wroteAtMs ??= nowMs) >= WRITER_PATIENCE * frameMs;
-    while (this.#schedule.isDue(nowMs, frameMs)) {
-      if (isHeld) return this.#schedule.miss();
-      const key = this.#keys.at(0);
-      const { wanted, hasTail } = this.#payloader.framer;
-      const ready = key ? Math.max(0, key.position - this.#audio.taken) : this.#audio.length;
-      if (ready >= wanted) return this.#audioDatagram(wanted);
-      if ((ready > 0 || hasTail) && (key || writerHasStopped)) return this.#audioDatagram(ready);
-      const report = key && this.#keyDatagram(key);
-      if (report) return report;
-      if (this.#sendsSilence) return this.#audioDatagram(0);
-      if (!key) return this.#schedule.miss();
-      this.#takePacketTime();
+    const outgoing = this.#next(nowMs);
+    return outgoing && this.#datagramOf(outgoing);
+  }
+
+  /** Like `pull`, but gives the audio without RTP, as for a WebSocket. Key presses have no frames, and pass as a pause. */
+  pullFrame(nowMs: number): EncodedFrame | undefined {
+    const { red, payloadType, frameMs } = this.#format;
+    if (red) throw new RangeError('pullFrame gives plain payloads, so leave out redundancy');
+    for (let outgoing; (outgoing = this.#next(nowMs));) {
+      if (outgoing.payloadType !== payloadType) continue;
+      this.#count(outgoing);
+      return { payload: outgoing.payload, timestampMs: this.#elapsedMs - frameMs };
     }
     return undefined;
   }
@@ -162,35 +191,76 @@ export class RtpSender {
     throw Object.assign(new RangeError(`The sender's queue is full: ${amounts}`), { code: 'ERR_QUEUE_FULL' });
   }
 
+  #next(nowMs: number): Outgoing | undefined {
+    checkTime('nowMs', nowMs);
+    const { frameMs, isHeld } = this.#format;
+    const patienceMs = frameMs + TIMER_SLACK_MS;
+    const writerHasStopped = nowMs - (this.#wroteAtMs ??= nowMs) >= patienceMs;
+    while (this.#schedule.isDue(nowMs, frameMs)) {
+      const key = this.#keys.at(0);
+      const { wanted, hasTail } = this.#payloader.framer;
+      const ready = key ? Math.max(0, key.position - this.#audio.taken) : this.#audio.length;
+      if (ready >= wanted && !isHeld) {
+        this.#isInTalkspurt = true;
+        return this.#audioPacket(wanted);
+      }
+      const wasInTalkspurt = this.#isInTalkspurt;
+      const expectsMore = this.#lastWrite === 'live' || (this.#lastWrite === 'first' && ready > 0);
+      if (wasInTalkspurt && expectsMore && !key && !isHeld && this.#schedule.canWait(patienceMs)) return undefined;
+      this.#endTalkspurt();
+      if (isHeld) return this.#schedule.miss();
+      if ((ready > 0 || hasTail) && (key || wasInTalkspurt || writerHasStopped)) return this.#audioPacket(ready);
+      const report = key && this.#keyPacket(key);
+      if (report) return report;
+      if (this.#sendsSilence) return this.#audioPacket(0);
+      if (!key) return this.#schedule.miss();
+      this.#takePacketTime();
+    }
+    return undefined;
+  }
+
+  #endTalkspurt(): void {
+    this.#isInTalkspurt = false;
+    this.#schedule.endTalkspurt();
+  }
+
   /** Returns the timestamp of the packet time that is due. */
   #takePacketTime(): number {
     const { frameMs, clockRate } = this.#format;
-    const timestamp = (this.#timestamp + (this.#schedule.take(frameMs) * clockRate) / 1000) % 2 ** 32;
+    const pauseMs = this.#schedule.take(frameMs);
+    const timestamp = (this.#timestamp + (pauseMs * clockRate) / 1000) % 2 ** 32;
     this.#timestamp = (timestamp + (frameMs * clockRate) / 1000) % 2 ** 32;
+    this.#elapsedMs += pauseMs + frameMs;
     return timestamp;
   }
 
-  #audioDatagram(sampleCount: number): Uint8Array<ArrayBuffer> {
+  #audioPacket(sampleCount: number): Outgoing {
     const timestamp = this.#takePacketTime();
     const followsOn = timestamp === this.#audioEnd;
     this.#audioEnd = this.#timestamp;
     const payload = this.#payloader.payloadOf(this.#audio.take(sampleCount), followsOn);
-    return this.#datagram((this.#format.red ?? this.#format).payloadType, !followsOn, timestamp, payload);
+    return { payloadType: (this.#format.red ?? this.#format).payloadType, marker: !followsOn, timestamp, payload };
   }
 
-  #keyDatagram(key: KeyPress): Uint8Array<ArrayBuffer> | undefined {
+  #keyPacket(key: KeyPress): Outgoing | undefined {
     const { events, frameMs } = this.#format;
-    const report = events && key.nextReport(frameMs, events.clockRate);
+    const payload = events && key.nextReport(frameMs, events.clockRate);
     if (key.remainingMs <= 0) this.#keys.shift();
-    if (!report) return undefined;
-    const isFirst = key.timestamp === undefined;
+    if (!payload) return undefined;
+    const marker = key.timestamp === undefined;
     const timestamp = this.#takePacketTime();
-    return this.#datagram(events.payloadType, isFirst, (key.timestamp ??= timestamp), report);
+    return { payloadType: events.payloadType, marker, timestamp: (key.timestamp ??= timestamp), payload };
   }
 
-  #datagram(payloadType: number, marker: boolean, timestamp: number, payload: Uint8Array): Uint8Array<ArrayBuffer> {
+  #count({ payload }: Outgoing): void {
+    this.#stats.packetsSent++;
+    this.#stats.bytesSent += payload.length;
+  }
+
+  #datagramOf(outgoing: Outgoing): Uint8Array<ArrayBuffer> {
+    const { payloadType, marker, timestamp, payload } = outgoing;
     const datagram = new Uint8Array(RTP_HEADER_BYTES + payload.length);
-    const sequenceNumber = this.#firstSequenceNumber + this.#stats.packetsSent++;
+    const sequenceNumber = this.#firstSequenceNumber + this.#stats.packetsSent;
     datagram[0] = VERSION_2_ALONE;
     datagram[1] = (marker ? MARKER_BIT : 0) | payloadType;
     datagram[2] = sequenceNumber >> 8;
@@ -200,7 +270,7 @@ export class RtpSender {
       datagram[8 + byte] = this.#stats.ssrc >> (24 - 8 * byte);
     }
     datagram.set(payload, RTP_HEADER_BYTES);
-    this.#stats.bytesSent += payload.length;
+    this.#count(outgoing);
     return datagram;
   }
 }

@@ -12,7 +12,7 @@ import {
   type SrtpOption,
 } from './call-terms.js';
 import { checkWholeNumber } from './checks.js';
-import type { AudioName } from './payload-types.js';
+import { FIRST_DYNAMIC_TYPE, type AudioName } from './payload-types.js';
 import { describeEncoding, parseSections, type Direction, type SdpEncoding, type SdpSection } from './sdp.js';
 
 export interface DescriptionOptions extends SrtpOption {
@@ -36,7 +36,6 @@ type Encodings = Map<number, SdpEncoding>;
 
 const OPTION_NAMES = ['host', 'port', 'rtcpPort', 'codecs', 'direction', 'previous', 'attributes', 'srtp'];
 const DIRECTIONS: readonly Direction[] = ['inactive', 'sendonly', 'recvonly', 'sendrecv'];
-const FIRST_DYNAMIC_TYPE = 96;
 const KEYS = { name: 'telephone-event', channels: 1, parameters: '0-15' };
 /** Each with its usual number. */
 const OFFERED = {

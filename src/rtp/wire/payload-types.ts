@@ -41,6 +41,7 @@ export const STATIC_TYPES: Readonly<Record<number, PayloadFormat>> = {
   9: { name: 'g722' },
   13: { name: 'cn' },
 };
+export const FIRST_DYNAMIC_TYPE = 96;
 /** For messages about what is not. */
 export const SUPPORTED_AUDIO = 'G.722, iLBC, G.711 at 8 kHz and L16 at 8 or 16 kHz are, in mono';
 export const LINEAR_RATES = [8000, 16000];

@@ -88,18 +88,80 @@ describe('RtpSender', () => {
     expectSameSamples(drain(sender)[0].payload, encodePackets('pcmu', audio(20))[0]);
   });
 
-  it('sends the end of a prompt on time, then nothing, and marks the next with a timestamp that kept running', () => {
+  it('sends the end of a long prompt on time, then nothing, and marks the next with a timestamp that kept running', () => {
     const sender = narrow();
-    sender.write(audio(50));
-    const packets = drain(sender, { untilMs: 1100, stepMs: 1, at: { 1007: () => sender.write(audio(40)) } });
+    sender.write(audio(2050));
+    const packets = drain(sender, { untilMs: 3100, stepMs: 1, at: { 3007: () => sender.write(audio(40)) } }).slice(101);
     expect(timesOf(packets)).to.eql([
-      [0, 0, true],
-      [20, 20, false],
-      [40, 40, false],
-      [1007, 1007, true],
-      [1027, 1027, false],
+      [2020, 2020, false],
+      [2040, 2040, false],
+      [3007, 3007, true],
+      [3027, 3027, false],
     ]);
-    expect(packets.map(({ sequenceNumber }) => sequenceNumber)).to.eql([0, 1, 2, 3, 4]);
+    expect(packets.map(({ sequenceNumber }) => sequenceNumber)).to.eql([101, 102, 103, 104]);
+  });
+
+  it('waits 30 ms for the rest of a packet after a short write, which may be live, and then pads it', () => {
+    const sender = narrow({ idle: 'silence' });
+    sender.write(audio(50));
+    expect(drain(sender, { untilMs: 101 }).map(({ sentMs }) => sentMs)).to.eql([0, 20, 70, 70, 80, 100]);
+  });
+
+  it('leaves live audio unbroken and paces it evenly, whatever the length of its chunks', () => {
+    const whole = audio(3000);
+    const cases = fc.record({
+      chunkMs: fc.oneof(fc.constantFrom(16, 32, 256), fc.integer({ min: 1, max: 1100 })),
+      startMs: fc.nat(40),
+      stepMs: fc.constantFrom(1, 5, 10, 20),
+      idle: fc.constantFrom('pause', 'silence'),
+    });
+    const property = fc.property(cases, ({ chunkMs, startMs, stepMs, idle }) => {
+      const sender = narrow({ codec: 'pcm', clockRate: 8000, idle });
+      const chunks = split(
+        whole.map((sample) => sample | 1),
+        8 * chunkMs,
+      );
+      const packets = [];
+      for (let nowMs = 0, index = 0; nowMs < 3200; nowMs += stepMs) {
+        for (; index < chunks.length && startMs + index * chunkMs <= nowMs; index++) sender.write(chunks[index]);
+        packets.push(...drain(sender, { fromMs: nowMs, untilMs: nowMs + 1 }));
+      }
+      const spoken = packets.filter(({ payload }) => payload[0] !== 0);
+      expectSameSamples(
+        new Int16Array(concat(spoken.map(({ payload }) => new Uint8Array(payload))).buffer).subarray(0, whole.length),
+        concat(chunks),
+      );
+      expect(spoken.at(-1).timestamp - spoken[0].timestamp).to.equal(whole.length - 160);
+      const steps = spoken.slice(1).map(({ sentMs }, n) => sentMs - spoken[n].sentMs);
+      expect(Math.min(...steps.slice(1, -1))).to.be.at.least(15);
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  it('takes bytes that are cut anywhere and lie at any address, and forgets half a sample on barge-in', () => {
+    const bytes = Buffer.concat([Buffer.of(0), Buffer.from(audio(100).buffer)]).subarray(1);
+    for (const length of [1, 2, 3, 333, 1600]) {
+      const sender = narrow();
+      sender.write(Buffer.of(1, 2, 3));
+      sender.clear();
+      for (const piece of split(bytes, length)) [piece, Buffer.of()].forEach((each) => sender.write(each));
+      expectSameSamples(concat(drain(sender).map(({ payload }) => payload)), concat(encodePackets('pcmu', audio(100))));
+    }
+  });
+
+  it('gives the same payloads as frames, with their times, and passes over keys', () => {
+    const [sender, twin] = [0, 1].map(() => new RtpSender({ codec: 'pcmu', sampleRate: 24000, ...FROM_ZERO }));
+    for (const each of [sender, twin]) {
+      each.write(vowel(0.05, 24000));
+      each.sendDigits('1');
+      each.write(vowel(0.05, 24000));
+    }
+    const frames = Array.from({ length: 40 }, (_, tick) => sender.pullFrame(10 * tick)).filter(Boolean);
+    const packets = drain(twin).filter(({ payloadType }) => payloadType === 0);
+    expect(frames).to.eql(
+      packets.map(({ payload, timestamp }) => ({ payload: new Uint8Array(payload), timestampMs: timestamp / 8 })),
+    );
+    expect(() => narrow({ redundancy: 1, redPayloadType: 99 }).pullFrame(0)).to.throw(/leave out redundancy/);
   });
 
   it('puts no silence into live audio that comes in pieces smaller than a packet', () => {
