@@ -46,7 +46,7 @@ export class Schedule {
     const lateMs = this.#nowMs - dueMs;
     const pauseMs = lateMs > (this.#wasMissed ? frameMs / 2 : MAX_CATCH_UP_MS) ? Math.round(lateMs) : 0;
     this.#dueMs = dueMs + pauseMs + frameMs;
-    this.#lagMs = Math.max(this.#lagMs, Math.min(lateMs - pauseMs, this.#patienceMs));
+    this.#lagMs = Math.max(this.#lagMs, Math.min(lateMs - pauseMs, this.#wasMissed ? frameMs / 2 : this.#patienceMs));
     this.#patienceMs = 0;
     this.#wasMissed = false;
     return pauseMs;

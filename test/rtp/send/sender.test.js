@@ -133,7 +133,7 @@ describe('RtpSender', () => {
       );
       expect(spoken.at(-1).timestamp - spoken[0].timestamp).to.equal(whole.length - 160);
       const steps = spoken.slice(1).map(({ sentMs }, n) => sentMs - spoken[n].sentMs);
-      expect(Math.min(...steps.slice(1, -1))).to.be.at.least(15);
+      expect(Math.min(...steps.slice(0, -1))).to.be.at.least(15);
     });
     fc.assert(property, { seed: 1, numRuns: 60 });
   });
