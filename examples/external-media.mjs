@@ -12,6 +12,7 @@ const receiver = new RtpReceiver();
 const sender = new RtpSender({ codec: 'g722' });
 const udp = await listenUdp(receiver, {
   port: Number(process.argv[2] ?? 4000),
+  sender,
   admit: { host: '127.0.0.1' },
   timeoutMs: 2000,
   onTimeout: () => udp.remote && hangUp(),

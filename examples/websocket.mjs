@@ -2,7 +2,7 @@
 // Echoes calls that come over a WebSocket as μ-law frames in JSON, as several telephony services send them:
 //   { "event": "media", "streamSid": "...", "media": { "timestamp": "20", "payload": "<base64>" } }
 // The receiver evens out the bursts of TCP, and conceals the frames that the service lost. It needs `npm install ws`.
-import { createEncoder, RtpReceiver } from 'voxmend';
+import { RtpReceiver, RtpSender } from 'voxmend';
 import { startPacer } from 'voxmend/node';
 import { WebSocketServer } from 'ws';
 
@@ -10,8 +10,9 @@ const server = new WebSocketServer({ host: '127.0.0.1', port: Number(process.arg
 server.on('listening', () => console.log(`Listening on port ${Object(server.address()).port}`));
 
 server.on('connection', (socket) => {
-  const receiver = new RtpReceiver({ sampleRate: 8000, maxDelayMs: 2000 });
-  const encoder = createEncoder({ codec: 'pcmu' });
+  const receiver = new RtpReceiver({ sampleRate: 8000 });
+  // `sampleRate` is that of what you write. For speech synthesis at 24 kHz, give 24000, and the sender resamples it.
+  const sender = new RtpSender({ codec: 'pcmu', sampleRate: 8000 });
   /** @type {string | undefined} */
   let streamSid;
 
@@ -29,9 +30,12 @@ server.on('connection', (socket) => {
   });
 
   const stop = startPacer(receiver.frameMs, (nowMs) => {
-    const heard = receiver.pull(nowMs); // A bot would recognise this, and encode its own speech.
-    const payload = Buffer.from(encoder.encodeFrame(heard)).toString('base64');
-    if (streamSid) socket.send(JSON.stringify({ event: 'media', streamSid, media: { payload } }));
+    if (!streamSid) return;
+    sender.write(receiver.pull(nowMs)); // A bot would recognise this, and write its own speech.
+    for (let frame; (frame = sender.pullFrame(nowMs));) {
+      const payload = Buffer.from(frame.payload).toString('base64');
+      socket.send(JSON.stringify({ event: 'media', streamSid, media: { payload } }));
+    }
   });
   socket.on('close', stop).on('error', console.error);
 });

@@ -40,7 +40,7 @@ const offer = await describe(caller, 'offer');
 
 // The part that a server needs.
 const callee = createPeer();
-const receiver = new RtpReceiver({ sdp: offer.sdp });
+const receiver = new RtpReceiver({ sdp: offer.sdp, srtp: 'external' });
 callee.onTrack.subscribe((track) => {
   track.onReceiveRtp.subscribe((packet) => receiver.push(packet.serialize(), performance.now()));
 });

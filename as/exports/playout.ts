@@ -43,8 +43,8 @@ export function comfortNoiseBytes(): i32 {
   return COMFORT_NOISE_BYTES;
 }
 
-export function describeComfortNoise(state: usize, payload: usize, payloadBytes: i32): void {
-  changetype<ComfortNoise>(state).describe(Bytes.at(payload), payloadBytes);
+export function describeComfortNoise(state: usize, payload: usize, payloadBytes: i32, loudestPower: f32): void {
+  changetype<ComfortNoise>(state).describe(Bytes.at(payload), payloadBytes, loudestPower);
 }
 
 export function generateComfortNoise(state: usize, out: usize, count: i32): void {

@@ -1,7 +1,8 @@
 // RFC 3389: white noise through the all-pole filter of the sender's reflection coefficients, at the sender's level.
+// That level is one unchecked byte, so the noise is never louder than the call's own audio has been.
 import { nextNoise } from '../dsp/noise';
 import { Bytes, fieldBytes, Floats, Shorts } from '../dsp/arrays';
-import { toSample } from '../dsp/math';
+import { clamp, toSample } from '../dsp/math';
 
 /** Section 3 lets a decoder drop the higher coefficients. */
 export const MAX_NOISE_ORDER: i32 = 16;
@@ -9,6 +10,9 @@ export const MAX_NOISE_ORDER: i32 = 16;
 const ONE_DECIBEL_DOWN: f32 = 0.891250938;
 /** 0 dBov is a full-scale square wave. */
 const OVERLOAD_RMS: f32 = 32767;
+/** Any call may have noise of -60 dBov. None has over -22 dBov, so that even a short stretch stays under -20. */
+const LOWEST_CEILING_RMS: f32 = 33;
+const HIGHEST_CEILING_RMS: f32 = 2600;
 /** Of 32-bit integers that are spread evenly. */
 const UNIFORM_RMS: f32 = 1239850262;
 /** A new level is reached in a few hundred samples, without a click. */
@@ -34,10 +38,11 @@ export class ComfortNoise {
     return this.reflections.from(MAX_NOISE_ORDER);
   }
 
-  /** Takes a payload of at least one byte. */
-  describe(payload: Bytes, bytes: i32): void {
+  /** Takes a payload of at least one byte, and the mean square of the call's loudest packet. */
+  describe(payload: Bytes, bytes: i32, loudestPower: f32): void {
     let gain = OVERLOAD_RMS / UNIFORM_RMS;
     for (let level = payload[0] & 127; level > 0; level--) gain *= ONE_DECIBEL_DOWN;
+    gain = min(gain, clamp<f32>(sqrt<f32>(loudestPower), LOWEST_CEILING_RMS, HIGHEST_CEILING_RMS) / UNIFORM_RMS);
     this.order = min(bytes - 1, MAX_NOISE_ORDER);
     for (let i = 0; i < this.order; i++) {
       // Section 3.2. The reserved index 255 would make the filter unstable.

@@ -2,11 +2,11 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import JsSIP from 'jssip';
-import { answerTo } from './answer.mjs';
+import { createAnswer, createOffer } from 'voxmend';
 
 /**
  * @typedef {{ sdp: string, host: string, hangUp(): void }} Call
- * @typedef {{ port: number, sender: import('voxmend').RtpSender, renegotiate(sdp: string): void, stop(): void }} Media
+ * @typedef {{ port: number, sender: import('voxmend').RtpSender, renegotiate(sdp: [theirs: string, ours: string]): void, stop(): void }} Media
  * @typedef {{ host: string, hangUp(): void, onCall(call: Call): Promise<Media> }} Settings
  */
 
@@ -17,7 +17,6 @@ class PlainConnection extends EventTarget {
   iceGatheringState = 'complete';
   localDescription = { sdp: '' };
   #settings;
-  #version = 0;
   /** @type {Promise<Media> | undefined} */
   #media;
 
@@ -27,17 +26,24 @@ class PlainConnection extends EventTarget {
     this.#settings = settings;
   }
 
-  /** What this throws, JsSIP answers with 488. @param {{ sdp: string }} description */
-  async setRemoteDescription({ sdp }) {
+  /** What this throws, JsSIP answers with 488. @param {{ type: string, sdp: string }} description */
+  async setRemoteDescription({ type, sdp }) {
     const { host, hangUp, onCall } = this.#settings;
     const media = await (this.#media ??= onCall({ sdp, host, hangUp }));
-    media.renegotiate(sdp);
-    const ours = { host, port: media.port, version: ++this.#version };
-    this.localDescription = { sdp: answerTo(sdp, media.sender.format, ours) };
+    const previous = this.localDescription.sdp;
+    const ours = type === 'offer' ? createAnswer(sdp, { host, port: media.port, previous }) : previous;
+    media.renegotiate([sdp, ours]);
+    this.localDescription = { sdp: ours };
+  }
+
+  /** For a re-INVITE without SDP, which is how many phones resume a held call. The answer comes in their ACK. */
+  async createOffer() {
+    const { port } = await /** @type {Promise<Media>} */ (this.#media);
+    const sdp = createOffer({ host: this.#settings.host, port, previous: this.localDescription.sdp });
+    return (this.localDescription = { sdp });
   }
 
   createAnswer = async () => this.localDescription;
-  createOffer = this.createAnswer;
   setLocalDescription = async () => {};
   getSenders = () => [];
   close = () => this.#media?.then((media) => media.stop(), console.error);

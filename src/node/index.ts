@@ -1,3 +1,4 @@
+export type { RemoteInboundStats, RemoteOutboundStats, RtcpStats } from '../rtp/send/rtcp-session.js';
 export { startPacer } from './pacer.js';
 export { createPcmStream, type PcmStream } from './pcm-stream.js';
 export type { PeerOptions, UdpAddress } from './peer.js';

@@ -1,6 +1,7 @@
-// Whom a call's socket hears, and where it sends.
+// Reads the options that say whom a call's socket hears, and where it sends.
 import { isIP, SocketAddress } from 'node:net';
 import { checkOptionNames, outOfRange, wrongType } from '../codec/checks.js';
+import type { MediaAddress } from '../rtp/wire/agreement.js';
 import { checkWholeNumber } from '../rtp/wire/checks.js';
 
 export interface UdpAddress {
@@ -10,13 +11,24 @@ export interface UdpAddress {
 }
 
 export interface PeerOptions {
-  /** Where to send, until the socket has latched. A packet from this very address always wins the latch. */
-  remote?: UdpAddress | undefined;
+  /** Where the far end asks for its audio, such as `sender.format.remote`. By default only its host is heard. */
+  remote?: MediaAddress | undefined;
   /**
-   * `any` (the default) hears everyone, and never latches. `first` latches to the first valid sender: it then hears
-   * only that one, and sends there. A host does so among that host's ports, and a host with a port admits only that.
+   * `first` latches to the first source that sends audio: it then hears only that one, and sends there. A host does so
+   * among that host's ports, and a host with a port admits only that. `any` hears everyone and never latches, which is
+   * also the default until there is a `remote`.
    */
   admit?: 'any' | 'first' | { readonly host: string; readonly port?: number | undefined } | undefined;
+}
+
+export interface PeerRules {
+  readonly announced: UdpAddress | undefined;
+  /** As in `MediaAddress`. */
+  readonly rtcp: UdpAddress | false | undefined;
+  /** `announced` lets only that address begin a stream that holds the latch, and `earned` lets any admitted source. */
+  readonly latch: 'never' | 'announced' | 'earned';
+  readonly onlyHost: string | undefined;
+  readonly onlyPort: number | undefined;
 }
 
 export const PEER_OPTION_NAMES = ['remote', 'admit'];
@@ -27,9 +39,13 @@ export function plainHost(host: string): string {
   return host.startsWith(MAPPED_PREFIX) ? host.slice(MAPPED_PREFIX.length) : host;
 }
 
+export function isSameAddress(one: UdpAddress | undefined, other: UdpAddress | undefined): boolean {
+  return one?.port === other?.port && one?.host === other?.host;
+}
+
 /** Returns the host as the system spells it, so that it can be compared as text. */
-function readHost(name: string, address: { host: string }): string {
-  checkOptionNames(name, address, ['host', 'port']);
+function readHost(name: string, address: { host: string }, moreFields: string[] = []): string {
+  checkOptionNames(name, address, ['host', 'port', ...moreFields]);
   const { host } = address;
   const version = typeof host === 'string' ? isIP(host) : 0;
   if (version === 0) throw (typeof host === 'string' ? outOfRange : wrongType)(`${name}.host`, 'an IP address', host);
@@ -40,58 +56,22 @@ function readHost(name: string, address: { host: string }): string {
   ].join('%');
 }
 
-function readAddress(name: string, address: UdpAddress): UdpAddress {
+function readAddress(name: string, address: UdpAddress, moreFields?: string[]): UdpAddress {
   return Object.freeze({
-    host: readHost(name, address),
+    host: readHost(name, address, moreFields),
     port: checkWholeNumber(`${name}.port`, address.port, 1, 65535),
   });
 }
 
-export function isSameAddress(one: UdpAddress | undefined, other: UdpAddress | undefined): boolean {
-  return one?.port === other?.port && one?.host === other?.host;
-}
-
-export class Peer {
-  readonly #announced: UdpAddress | undefined;
-  readonly #latches: boolean;
-  readonly #onlyHost: string | undefined;
-  readonly #only: UdpAddress | undefined;
-  #latched: UdpAddress | undefined;
-
-  constructor({ remote, admit = 'any' }: PeerOptions) {
-    this.#announced = remote === undefined ? undefined : readAddress('remote', remote);
-    this.#latches = admit !== 'any';
-    if (admit === 'any' || admit === 'first') return;
-    if (typeof admit !== 'object') throw wrongType('admit', "'any', 'first', { host } or { host, port }", admit);
-    this.#onlyHost = readHost('admit', admit);
-    if (admit.port === undefined) return;
-    this.#only = readAddress('admit', admit as UdpAddress);
-    this.#latches = false;
-  }
-
-  get remote(): UdpAddress | undefined {
-    return this.#latched ?? this.#announced ?? this.#only;
-  }
-
-  /** `candidate` is a source that would latch the socket if its datagram proved valid. */
-  judge(source: UdpAddress): 'peer' | 'candidate' | 'stranger' {
-    if (source.host !== (this.#onlyHost ?? source.host)) return 'stranger';
-    if (!this.#latches) return source.port === (this.#only ?? source).port ? 'peer' : 'stranger';
-    if (isSameAddress(source, this.#latched)) return 'peer';
-    return !this.#latched || isSameAddress(source, this.#announced) ? 'candidate' : 'stranger';
-  }
-
-  latch(source: UdpAddress): void {
-    this.#latched = source;
-  }
-
-  /** Whether the two were made from the same options. */
-  isLike(other: Peer): boolean {
-    return (
-      isSameAddress(this.#announced, other.#announced) &&
-      isSameAddress(this.#only, other.#only) &&
-      this.#onlyHost === other.#onlyHost &&
-      this.#latches === other.#latches
-    );
-  }
+export function readPeerRules({ remote, admit }: PeerOptions): PeerRules {
+  const announced = remote === undefined ? undefined : readAddress('remote', remote, ['rtcp']);
+  const rtcp = remote?.rtcp && readAddress('remote.rtcp', remote.rtcp);
+  const open = { announced, rtcp, onlyHost: undefined, onlyPort: undefined };
+  if (admit === undefined && announced) return { ...open, latch: 'announced', onlyHost: announced.host };
+  if (admit === undefined || admit === 'any') return { ...open, latch: 'never' };
+  if (admit === 'first') return { ...open, latch: 'earned' };
+  if (typeof admit !== 'object') throw wrongType('admit', "'any', 'first', { host } or { host, port }", admit);
+  if (admit.port === undefined) return { ...open, latch: 'earned', onlyHost: readHost('admit', admit) };
+  const only = readAddress('admit', admit as UdpAddress);
+  return { announced: announced ?? only, rtcp, latch: 'never', onlyHost: only.host, onlyPort: only.port };
 }

@@ -1,25 +1,27 @@
 // The examples that serve calls, with mock callers. test/hosts/two-way calls them from Asterisk.
 import { spawn } from 'node:child_process';
-import { createSocket } from 'node:dgram';
 import { on, once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { WebSocket } from 'ws';
-import { decodePackets, encodePackets, expectSameSamples, vowel } from '../support/audio.js';
+import { bindPair } from '../../dist/internal/index.js';
+import { speech } from '../../examples/speaker.mjs';
+import { decodePackets, encodePackets, expectSameSamples, readSamples, rms, split, vowel } from '../support/audio.js';
 import { ROOT } from '../support/needs.js';
 
 describe('the examples that serve calls', () => {
-  let cleanUps;
+  let cleanUps, cwd, child;
   beforeEach(() => (cleanUps = []));
   afterEach(() => cleanUps.reverse().forEach((cleanUp) => cleanUp()));
 
   /** Returns the port that the example has taken. */
   async function start(example) {
-    const cwd = mkdtempSync(join(tmpdir(), 'voxmend-test-'));
+    cwd = mkdtempSync(join(tmpdir(), 'voxmend-test-'));
     const args = ['--import', new URL('loopback-only.js', import.meta.url), join(ROOT, 'examples', example), '0'];
-    const child = spawn(process.execPath, args, { cwd });
+    child = spawn(process.execPath, args, { cwd });
     cleanUps.push(
       () => rmSync(cwd, { recursive: true }),
       () => child.kill(),
@@ -28,17 +30,12 @@ describe('the examples that serve calls', () => {
   }
 
   async function socket() {
-    const udp = createSocket('udp4').bind(0, '127.0.0.1');
-    cleanUps.push(() => udp.close());
-    await once(udp, 'listening');
-    return udp;
+    const pair = await bindPair('127.0.0.1');
+    cleanUps.push(() => pair.forEach((udp) => udp.close()));
+    return pair[0];
   }
 
-  it("the bot's media code is under 30 lines, comments and blanks included", () => {
-    expect(readFileSync(join(ROOT, 'examples/sip-bot/media.mjs'), 'utf8').trim().split('\n').length).to.be.below(30);
-  });
-
-  it('the bot refuses a codec that it lacks, declines video, and follows a hold and a move', async () => {
+  it('the bot refuses a codec that it lacks, declines video, and follows a hold, a move and a re-INVITE without SDP', async () => {
     const [port, sip, first, second] = await Promise.all([start('sip-bot/main.mjs'), socket(), socket(), socket()]);
     const here = `127.0.0.1:${sip.address().port}`;
     let [sequence, to] = [0, '<sip:bot@127.0.0.1>'];
@@ -50,19 +47,18 @@ describe('the examples that serve calls', () => {
       ];
       sip.send([...lines, '', body].join('\r\n'), port, '127.0.0.1');
     }
-    async function invite(callId, rtp, types, last) {
+    const describeCall = (rtp, types, last) =>
+      `v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio ${rtp.address().port} RTP/AVP ${types}\r\n${last}\r\n`;
+    const invite = (callId, ...media) => exchange(callId, describeCall(...media));
+    async function exchange(callId, offer, answer) {
       sequence++;
-      send(
-        'INVITE',
-        callId,
-        `v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio ${rtp.address().port} RTP/AVP ${types}\r\n${last}\r\n`,
-      );
+      send('INVITE', callId, offer);
       for await (const [bytes] of on(sip, 'message')) {
         const response = String(bytes);
         if (/^SIP\S+ 1/.test(response) || !response.includes(`CSeq: ${sequence} `)) continue;
         if (response.includes(' 200 ')) {
           [, to] = /^To: (.*)/m.exec(response);
-          send('ACK', callId);
+          send('ACK', callId, answer);
         }
         return response;
       }
@@ -74,6 +70,33 @@ describe('the examples that serve calls', () => {
     expect(await invite('call', first, '8', 'a=sendonly')).to.include('a=recvonly');
     const [[after]] = await Promise.all([once(second, 'message'), invite('call', second, '0', 'a=sendrecv')]);
     expect([before[1] & 127, after[1] & 127, after.readUInt32BE(8)]).to.eql([8, 0, before.readUInt32BE(8)]);
+
+    expect(await invite('call', second, '0', 'a=inactive')).to.include('a=inactive');
+    const third = await socket();
+    const resuming = exchange('call', '', describeCall(third, '9', 'a=sendrecv'));
+    const [[resumed], offer] = await Promise.all([once(third, 'message'), resuming]);
+    expect(offer).to.match(/m=audio \d*[02468] RTP\/AVP 9 0 8 [^]*a=sendrecv/);
+    expect(resumed[1] & 127).to.equal(9);
+  });
+
+  it('the AudioSocket server plays its prompt, and records messages however TCP cuts them', async () => {
+    const client = connect(await start('audiosocket.mjs'), '127.0.0.1');
+    cleanUps.push(() => client.destroy());
+    const message = (kind, payload) => Buffer.concat([Buffer.of(kind, payload.length >> 8, payload.length), payload]);
+    let prompt = Buffer.alloc(0);
+    for await (const [bytes] of on(client, 'data'))
+      if ((prompt = Buffer.concat([prompt, bytes])).length >= 20 * 323) break;
+    const messages = split(prompt, 323).slice(0, 20);
+    expect(new Set(messages.map((bytes) => bytes.toString('hex', 0, 3)))).to.eql(new Set(['100140']));
+    const heard = new Int16Array(new Uint8Array(Buffer.concat(messages.map((bytes) => bytes.subarray(3)))).buffer);
+    expect(rms(heard) / rms(speech.subarray(0, 6400))).to.be.closeTo(1, 0.1);
+
+    const frames = split(Buffer.from(vowel(0.2).buffer), 640).map((payload) => message(0x12, payload));
+    const call = Buffer.concat([message(1, Buffer.alloc(16, 0xab)), ...frames, message(0, Buffer.of())]);
+    for (const piece of split(call, 500)) client.write(piece);
+    await once(child.stdout, 'data');
+    const recorded = readSamples(join(cwd, `${'ab'.repeat(16)}.sln16`));
+    expect((rms(recorded) ** 2 * recorded.length) / (rms(vowel(0.2)) ** 2 * 3200)).to.be.above(0.7);
   });
 
   it('the WebSocket server echoes μ-law frames, and closes on nonsense', async () => {

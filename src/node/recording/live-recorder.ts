@@ -9,7 +9,7 @@ import type { DecodeOptions } from '../../recording/renderer.js';
 import type { StreamSink } from '../../recording/sinks.js';
 import { summarise, type Recording } from '../../recording/summary.js';
 import { RtpReceiver, type PayloadTypes, type RtpReceiverOptions, type StreamStats } from '../../rtp/index.js';
-import { readSdp } from '../../rtp/wire/sdp.js';
+import { receivedTypesOf } from '../../rtp/wire/call-terms.js';
 import { LiveWav } from './live-wav.js';
 import { CONCEALMENT_OPTION_NAMES, decodeOptionsOf, namedTypesOf, type ConcealmentOptions } from './options.js';
 import type { Inputs } from './output-file.js';
@@ -83,7 +83,7 @@ export class LiveRecorder {
       // Unused payload types are named at the end, with their counts.
       onWarning: ({ code, message }) => code === 'byte-order' && warn?.(message),
     };
-    const types = { ...(sdp !== undefined && readSdp(sdp)), ...namedTypesOf(payloadTypes) };
+    const types = { ...(sdp !== undefined && receivedTypesOf(sdp, undefined)), ...namedTypesOf(payloadTypes) };
     this.#warn = warn;
     this.#wav = new LiveWav(path, { sampleRate: 16000, channels: 1 }, inputs);
     this.#sink = (playout ? recordPlayout : recordEveryPacket)(this.#wav, settings);

@@ -1,10 +1,11 @@
 // The front half of the receive loop, for live calls and captures alike: datagrams in, one sender's packets out.
 import { isBytes, wrongType } from '../../codec/checks.js';
+import { checkSrtp, receivedTypesOf, type SrtpOption } from '../wire/call-terms.js';
 import { checkCallback, checkTime, checkWholeNumber } from '../wire/checks.js';
 import { beginsLikeRtcp, classifyDatagram, payloadEnd, payloadStart, readHeader } from '../wire/datagram.js';
-import { readPayloadTypes, sampleRateOf, type PayloadTypes } from '../wire/payload-types.js';
+import { isAudio, readPayloadTypes, sampleRateOf, type PayloadTypes } from '../wire/payload-types.js';
 import { blocks, readBlocks, type Block } from '../wire/redundancy.js';
-import { readSdp } from '../wire/sdp.js';
+import type { Reception } from '../wire/rtcp.js';
 import { ClockWatch } from './clock-watch.js';
 import { checkFrame, writeFrameHeader, type FrameInfo } from './frames.js';
 import type { Ledger } from './ledger.js';
@@ -23,10 +24,10 @@ export interface Discontinuity {
   arrivalMs: number;
 }
 
-export interface IntakeOptions {
+export interface IntakeOptions extends SrtpOption {
   /** What the dynamic payload types carry. Give this or `sdp`, or neither for the static types alone. */
   payloadTypes?: PayloadTypes | undefined;
-  /** A session description, or an offer and its answer. Where they number a type differently, the last wins. */
+  /** The far end's session description, or theirs and then ours. Where they number a type differently, ours wins. */
   sdp?: string | readonly string[] | undefined;
   /** Accept this sender only. By default the first is followed, until it stops and another goes on. */
   ssrc?: number | undefined;
@@ -40,7 +41,7 @@ export interface IntakeOptions {
 }
 
 const CALLBACK_NAMES = ['onTelephoneEventStart', 'onTelephoneEvent', 'onDiscontinuity', 'onWarning'] as const;
-export const INTAKE_OPTION_NAMES = ['payloadTypes', 'sdp', 'ssrc', ...CALLBACK_NAMES];
+export const INTAKE_OPTION_NAMES = ['payloadTypes', 'sdp', 'srtp', 'ssrc', ...CALLBACK_NAMES];
 
 /** Takes over each packet once, in the order of arrival. */
 export interface PacketSink {
@@ -56,6 +57,7 @@ const scratchHeader = new Packet();
 
 export class Intake implements SelectorListener {
   readonly #onlySsrc: number | undefined;
+  readonly #srtp: SrtpOption['srtp'];
   readonly #onDiscontinuity: IntakeOptions['onDiscontinuity'];
   readonly #sink: PacketSink;
   readonly #ledger: Ledger;
@@ -71,6 +73,7 @@ export class Intake implements SelectorListener {
     const { payloadTypes, sdp, ssrc, onTelephoneEventStart, onTelephoneEvent } = options;
     this.#notices = new Notices(options.onWarning);
     this.#reader = new PayloadReader(this.#notices);
+    this.#srtp = checkSrtp(options.srtp);
     if (payloadTypes !== undefined && sdp !== undefined) throw new RangeError('Give payloadTypes or sdp, not both');
     if (payloadTypes !== undefined) this.setPayloadTypes(payloadTypes);
     if (sdp !== undefined) this.setSdp(sdp);
@@ -90,12 +93,24 @@ export class Intake implements SelectorListener {
     );
   }
 
+  get reception(): Reception | undefined {
+    return this.#selector.run?.reception;
+  }
+
+  /** Whether the header of an RTP packet says that it is audio of this call. */
+  expectsAudioIn(datagram: Uint8Array): boolean {
+    readHeader(datagram, scratchHeader);
+    const { ssrc, payloadType } = scratchHeader;
+    const name = this.#reader.formatOf(payloadType)?.name;
+    return ssrc === (this.#onlySsrc ?? ssrc) && (name === 'red' || isAudio(name));
+  }
+
   setPayloadTypes(payloadTypes: PayloadTypes): void {
     this.#reader.setFormats(readPayloadTypes(payloadTypes));
   }
 
   setSdp(sdp: string | readonly string[]): void {
-    this.setPayloadTypes(readSdp(sdp));
+    this.setPayloadTypes(receivedTypesOf(sdp, this.#srtp));
   }
 
   push(datagram: Uint8Array, arrivalMs: number): void {

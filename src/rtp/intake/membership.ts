@@ -13,6 +13,8 @@ export type Verdict = 'next' | 'late' | 'duplicate' | 'ahead' | 'foreign';
 const ALWAYS_PLAUSIBLE_STEP = 3;
 /** RFC 3550, appendix A.1. */
 const MAX_DROPOUT = 3000;
+/** A network's duplicate comes soon after its original. The same audio much later may be a prompt that is played again. */
+const MAX_DUPLICATE_AGE_MS = 2000;
 
 export function judge(run: Run, packet: Packet): Verdict {
   if (packet.ssrc !== run.ssrc) return 'foreign';
@@ -60,7 +62,11 @@ function judgeBehind(run: Run, packet: Packet, behind: number): Verdict {
   const { history } = run;
   const index = history.highest - behind;
   const isRecent = behind <= MAX_MISORDER;
-  if (history.has(index)) return isRecent && run.recent.isRepeatedBy(index, packet) ? 'duplicate' : 'foreign';
+  if (history.has(index)) {
+    const ageMs = packet.arrivalMs - run.advancedAtMs + behind * run.packetMs;
+    const isSoon = packet.kind !== 'audio' || ageMs <= MAX_DUPLICATE_AGE_MS;
+    return isRecent && isSoon && run.recent.isRepeatedBy(index, packet) ? 'duplicate' : 'foreign';
+  }
   return (isRecent || index > history.first) && isPlausiblyOld(run, packet, behind) ? 'late' : 'foreign';
 }
 

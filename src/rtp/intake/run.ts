@@ -1,5 +1,6 @@
 // A run is the packets that one sender numbered without a restart. This file gives each of them its place in the run.
 import { sequenceStep } from '../wire/datagram.js';
+import type { Reception } from '../wire/rtcp.js';
 import { FRAME_TYPE, type Packet } from './packet.js';
 import type { RunIdentity } from './placement.js';
 import { RecentPackets } from './recent-packets.js';
@@ -14,6 +15,9 @@ export type Novelty = 'new' | 'duplicate' | 'copied';
 export const MAX_MISORDER = 100;
 /** With no sequence number to go by, a timestamp that is more packets back than this is a fresh start. */
 const MAX_UNNUMBERED_MISORDER = 16;
+const SEQUENCE_NUMBERS = 65536;
+/** No sender uses up half of the sequence numbers in less time than this. */
+const LONG_OUTAGE_MS = 30_000;
 
 export class Run extends RunTiming implements RunIdentity {
   readonly ssrc: number;
@@ -26,6 +30,7 @@ export class Run extends RunTiming implements RunIdentity {
   #isUnnumbered: boolean;
   /** Whether the highest packet is audio. */
   #isSpeaking = false;
+  #duplicateCount = 0;
 
   constructor(
     first: Packet,
@@ -38,9 +43,25 @@ export class Run extends RunTiming implements RunIdentity {
     this.#isUnnumbered = first.payloadType === FRAME_TYPE;
   }
 
+  /** RFC 3550, appendix A.3. It is only for the run that the history belongs to now. */
+  get reception(): Reception {
+    const { ssrc, startedAtMs, history } = this;
+    const span = history.highest - history.first;
+    return {
+      ssrc,
+      startedAtMs,
+      packetsExpected: span + 1,
+      packetsLost: span + 1 - this.packetCount - this.#duplicateCount,
+      highestSequenceNumber: ((this.highestNumber - span) & 0xffff) + span,
+      jitterTicks: Math.round(this.jitterMs * this.clock.ticksPerMs),
+    };
+  }
+
   /** Negative for a packet behind the highest. */
   stepTo(packet: Packet): number {
-    return sequenceStep(this.highestNumber, packet.sequenceNumber) || this.#stepByTimestamp(packet);
+    const step = sequenceStep(this.highestNumber, packet.sequenceNumber);
+    const wraps = packet.arrivalMs - this.advancedAtMs > LONG_OUTAGE_MS ? this.#wrapsBefore(packet, step) : 0;
+    return step + wraps * SEQUENCE_NUMBERS || this.#stepByTimestamp(packet);
   }
 
   /** Gives the packet its place, and a timestamp that is even with the others. */
@@ -52,7 +73,10 @@ export class Run extends RunTiming implements RunIdentity {
     packet.clock = this.clock;
     this.timestampJumped = false;
     this.skippedMs = Math.max(0, step - 1) * this.packetMs;
-    if (history.has(packet.index)) return 'duplicate';
+    if (history.has(packet.index)) {
+      this.#duplicateCount++;
+      return 'duplicate';
+    }
 
     history.add(packet.index);
     const isNew = this.recent.add(packet);
@@ -79,6 +103,19 @@ export class Run extends RunTiming implements RunIdentity {
     const excessMs = this.hasAudio && this.evener.isUnevenLately ? this.excessMs(copy) : 0;
     const isWander = this.evener.explains(Math.abs(excessMs), latest.durationMs, copy);
     copy.timestamp += this.evener.offsetTicks - (isWander ? Math.round(excessMs * this.clock.ticksPerMs) : 0);
+  }
+
+  /** How often the numbers went round during an outage. That is believed only if the timestamp and the wait both agree. */
+  #wrapsBefore(packet: Packet, step: number): number {
+    if (!this.hasAudio || this.#isUnnumbered) return 0;
+    const { latest } = this;
+    const stepMs = timestampStepMs(latest, packet);
+    const unexplained = stepMs / this.packetMs - (this.history.highest - latest.index) - step;
+    const wraps = Math.round(unexplained / SEQUENCE_NUMBERS);
+    const agrees =
+      Math.abs(unexplained - wraps * SEQUENCE_NUMBERS) <= 1 &&
+      Math.abs(packet.arrivalMs - latest.arrivalMs - stepMs) <= JUMP_MS;
+    return agrees ? wraps : 0;
   }
 
   /** For a packet with the number of the highest: frames have no numbers, and some senders never change theirs. */

@@ -42,7 +42,8 @@ export class SequenceHistory {
   #addBurst(start: number, end: number): void {
     if (start === end) return;
     const holes = (this.#holes ??= new Uint8Array(HISTORY_PACKETS / 8));
-    for (let index = start; index < end; index++) holes[(index & (HISTORY_PACKETS - 1)) >> 3] |= 1 << (index & 7);
+    for (let index = Math.max(start, end - HISTORY_PACKETS); index < end; index++)
+      holes[(index & (HISTORY_PACKETS - 1)) >> 3] |= 1 << (index & 7);
     this.#countBurst(end - start, 1);
   }
 

@@ -19,7 +19,8 @@ export interface Timing {
 
 export class DelayControl {
   /** No packet is played later than this. */
-  readonly maxDelayMs: number;
+  maxDelayMs: number;
+  readonly highestTargetMs: number;
   readonly frameMs: number;
   readonly #minDelayMs: number;
   readonly #estimator: DelayEstimator;
@@ -27,13 +28,10 @@ export class DelayControl {
   constructor(minDelayMs: number, maxDelayMs: number, frameMs: number, estimator: DelayEstimator) {
     this.#minDelayMs = minDelayMs;
     this.maxDelayMs = maxDelayMs;
+    // Ages move a frame at a time, so a target needs this much room below the maximum.
+    this.highestTargetMs = maxDelayMs - 2 * frameMs;
     this.frameMs = frameMs;
     this.#estimator = estimator;
-  }
-
-  /** Ages move a frame at a time, so a target needs this much room below the maximum. */
-  get highestTargetMs(): number {
-    return this.maxDelayMs - 2 * this.frameMs;
   }
 
   get targetMs(): number {

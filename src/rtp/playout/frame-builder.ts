@@ -3,7 +3,7 @@ import type { Ledger } from '../intake/ledger.js';
 import type { Packet } from '../intake/packet.js';
 import { NEGLIGIBLE_GAP_MS, type State } from './operation.js';
 import type { OutputBuffer } from './output-buffer.js';
-import { levelDb } from './playout-kernels.js';
+import { levelDb, powerOf } from './playout-kernels.js';
 import type { Synthesiser } from './synthesiser.js';
 
 /** Concealment ends once it has run for the first of these and is inaudible, and at the second in any case. */
@@ -38,7 +38,8 @@ export class FrameBuilder {
     this.filledMs += durationMs;
     this.concealedMs += durationMs;
     const isOver =
-      this.concealedMs >= LONGEST_FADE_MS || (this.concealedMs >= SHORTEST_FADE_MS && levelDb(samples) <= INAUDIBLE_DB);
+      this.concealedMs >= LONGEST_FADE_MS ||
+      (this.concealedMs >= SHORTEST_FADE_MS && levelDb(powerOf(samples)) <= INAUDIBLE_DB);
     this.state = isOver ? 'faded' : 'concealing';
     this.ledger.noteOutput('concealed', this.output.add(samples, synthesiser.sampleRate, 'concealed', false));
   }
@@ -59,7 +60,7 @@ export class FrameBuilder {
     const isMidSpeech = this.state === 'speaking' || this.state === 'concealing';
     const isUnrelated = isMidSpeech && !synthesiser.continuesWith(packet);
     const samples = wasOnlyLate ? synthesiser.resume(packet) : synthesiser.decode(packet);
-    this.levelDb = levelDb(samples);
+    this.levelDb = levelDb(synthesiser.power);
     const kind = synthesiser.invalidMs > 0 ? 'concealed' : 'decoded';
     const count = this.output.add(samples, synthesiser.sampleRate, kind, isUnrelated);
     this.ledger.noteDecoded(count, synthesiser.invalidMs / packet.durationMs);

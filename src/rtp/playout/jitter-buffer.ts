@@ -1,7 +1,7 @@
 // Holds a live call's packets in order, each with its position on one timeline that runs through every discontinuity.
 import type { PacketSink } from '../intake/intake.js';
 import { PacketQueue } from '../intake/packet-queue.js';
-import type { Packet } from '../intake/packet.js';
+import { FRAME_TYPE, type Packet } from '../intake/packet.js';
 import { recycle } from '../intake/packet-pool.js';
 import { Placement } from '../intake/placement.js';
 import { ANNOUNCED_PAUSE_MS, DEFAULT_PACKET_MS, JUMP_MS, Spacing, timestampStepMs } from '../intake/timeline.js';
@@ -11,6 +11,8 @@ import type { RtpReceiverStats } from './stats.js';
 /** These bound the memory of a buffer that is not pulled. */
 const MAX_PACKETS = 1024;
 const MAX_EXCESS_MS = 1000;
+/** Frames have no marker bit. A longer wait than this may be a muted microphone, so it is taken for a pause. */
+const LONGEST_WAIT_FOR_A_FRAME_MS = 400;
 
 const gap = new Spacing();
 
@@ -41,7 +43,7 @@ export class JitterBuffer implements PacketSink {
 
   constructor(
     readonly estimator: DelayEstimator,
-    readonly widestGapMs: number,
+    public widestGapMs: number,
     sampleRate: number,
     stats: RtpReceiverStats,
   ) {
@@ -189,7 +191,10 @@ export class JitterBuffer implements PacketSink {
     // There is no looking ahead here. If this is a stall and not a pause, the packets that follow will come in a
     // rush, and the buffer will shed the delay as it does after any burst.
     const isAnnounced = (packet.marker || !gap.isTimed) && gap.latenessMs - latenessMs > ANNOUNCED_PAUSE_MS;
-    const isPause = (isAnnounced && gap.latenessMs > this.estimator.jitterMs) || gap.latenessMs > this.widestGapMs;
+    const isTooLong =
+      gap.latenessMs > this.widestGapMs ||
+      (packet.payloadType === FRAME_TYPE && gap.latenessMs - latenessMs > LONGEST_WAIT_FOR_A_FRAME_MS);
+    const isPause = (isAnnounced && gap.latenessMs > this.estimator.jitterMs) || isTooLong;
     return newest.positionMs + newest.durationMs + gap.lengthMs + (isPause ? gap.latenessMs : 0);
   }
 }

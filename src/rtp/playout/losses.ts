@@ -3,7 +3,7 @@
 import type { LossSpan } from '../intake/ledger.js';
 import type { Packet } from '../intake/packet.js';
 import type { Placement } from '../intake/placement.js';
-import { lostPartMs } from '../intake/timeline.js';
+import { ANNOUNCED_PAUSE_MS, lostPartMs } from '../intake/timeline.js';
 import { ticksBetween } from '../wire/datagram.js';
 import { NEGLIGIBLE_GAP_MS } from './operation.js';
 
@@ -16,17 +16,21 @@ export interface Hole {
   readonly packetMs: number;
   /** How much concealment, comfort noise or silence was played in their place. */
   readonly filledMs: number;
+  /** By how much more the audio after it is delayed than the audio before it. */
+  readonly addedDelayMs: number;
 }
 
 /** The loss between the packet that was `played` last and the `next`, or undefined if the sender only paused. */
 export function lossBetween(played: Placement, next: Packet, hole: Hole): LossSpan | undefined {
-  const { atMs, packets, packetMs, filledMs } = hole;
+  const { atMs, packets, packetMs, filledMs, addedDelayMs } = hole;
   const gapMs = Math.max(0, next.positionMs - (played.positionMs + played.durationMs));
   const lostMs = lostPartMs(gapMs, packets, packetMs);
   // Waiting in a pause holds nothing up. The sender shows one by its timestamps, or by a marker after a wait.
   const sentGapMs = ticksBetween(played.timestamp, next.timestamp) / next.clock.ticksPerMs - played.durationMs;
   const isPause = Math.abs(sentGapMs - lostMs) > packetMs / 2 || (next.marker && gapMs > lostMs);
-  const isHeldUp = !isPause && next.kind === 'audio' && played.durationMs > 0;
+  // A long wait that it did not show was a stall only if what it held back has come in a rush, and is now behind.
+  const isMute = gapMs - lostMs > ANNOUNCED_PAUSE_MS && addedDelayMs <= ANNOUNCED_PAUSE_MS;
+  const isHeldUp = !isPause && !isMute && next.kind === 'audio' && played.durationMs > 0;
   const lateMs = isHeldUp ? Math.max(0, filledMs - lostMs) : 0;
   return lostMs + lateMs >= NEGLIGIBLE_GAP_MS ? { atMs, lostMs, lateMs, packets } : undefined;
 }

@@ -8,10 +8,10 @@ export const MAX_STRETCH_MS = 15;
 export class ComfortNoise {
   readonly #state = new Uint8Array(kernels.comfortNoiseBytes());
 
-  describe(payload: Uint8Array): void {
+  describe(payload: Uint8Array, loudestPower: number): void {
     stateArea.bytes.set(this.#state);
     payloadArea.bytes.set(payload);
-    kernels.describeComfortNoise(stateArea.address, payloadArea.address, payload.length);
+    kernels.describeComfortNoise(stateArea.address, payloadArea.address, payload.length, loudestPower);
     this.#state.set(stateArea.firstBytes(this.#state.length));
   }
 
@@ -23,10 +23,15 @@ export class ComfortNoise {
   }
 }
 
-/** Relative to a full-scale square wave. Digital silence has the level of the smallest one. */
-export function levelDb(samples: Int16Array): number {
+/** The mean square. */
+export function powerOf(samples: Int16Array): number {
   pcmArea.samples.set(samples);
-  return 10 * Math.log10(Math.max(1, kernels.audioPower(pcmArea.address, samples.length)) / 32768 ** 2);
+  return kernels.audioPower(pcmArea.address, samples.length);
+}
+
+/** Relative to a full-scale square wave. Digital silence has the level of the smallest one. */
+export function levelDb(power: number): number {
+  return 10 * Math.log10(Math.max(1, power) / 32768 ** 2);
 }
 
 /** Bends `samples` so that they start from the value `previous`. */

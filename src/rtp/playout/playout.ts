@@ -70,6 +70,11 @@ export class Playout {
     return this.buffer.durationMs + (state === 'speaking' ? output.durationMs : 0);
   }
 
+  /** Plays what comes up to this late. The delay that is aimed at keeps its bound. */
+  raiseMaxDelay(maxDelayMs: number): void {
+    this.#control.maxDelayMs = this.buffer.widestGapMs = Math.max(maxDelayMs, this.#control.maxDelayMs);
+  }
+
   pull(nowMs: number, out: Int16Array, effort?: Effort): FrameKind {
     const { synthesiser, output } = this.#builder;
     synthesiser.effort = effort;
@@ -187,7 +192,8 @@ export class Playout {
     const { packetMs, hasNoise } = synthesiser;
     // What is lost between two descriptions of the noise is more of the same.
     const packets = hasNoise && next.kind !== 'audio' ? 0 : this.buffer.skipped;
-    const loss = lossBetween(this.#played, next, { atMs: endMs - filledMs, packets, packetMs, filledMs });
+    const addedDelayMs = this.buffer.ageMs(next, endMs) - this.#ledger.counters.delayMs;
+    const loss = lossBetween(this.#played, next, { atMs: endMs - filledMs, packets, packetMs, filledMs, addedDelayMs });
     if (loss) this.#ledger.noteLoss(loss);
     if (state !== 'faded') return;
     // Only the packet that ends a silence shows how much of that silence stood in for lost audio.

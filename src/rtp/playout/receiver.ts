@@ -6,6 +6,7 @@ import { Intake, INTAKE_OPTION_NAMES, type DropsNext, type IntakeOptions } from 
 import { Ledger } from '../intake/ledger.js';
 import { checkCallback, checkOutputRate, checkTime, checkWholeNumber } from '../wire/checks.js';
 import type { PayloadTypes } from '../wire/payload-types.js';
+import type { Reception } from '../wire/rtcp.js';
 import { chooseDecoders, DECODER_OPTION_NAMES, type CallDecoderOptions } from './decoder-choice.js';
 import type { FrameKind } from './output-buffer.js';
 import { Playout, type PlayoutSettings } from './playout.js';
@@ -30,7 +31,7 @@ export interface RtpReceiverOptions extends IntakeOptions, CallDecoderOptions {
   frameMs?: number | undefined;
   /** The least time for which a packet that had no jitter waits. Default 40, which lets concealment use `next`. */
   minDelayMs?: number | undefined;
-  /** The most, up to 5000. Default 400. It is raised to two frames above the minimum if it is less. */
+  /** The most, up to 5000. Default 400, or 5000 once `pushFrame` is used. It is raised to two frames above the minimum if it is less. */
   maxDelayMs?: number | undefined;
   /** Called once for each break in the sender's audio, when it has ended. */
   onLoss?: ((loss: Loss) => void) | undefined;
@@ -80,6 +81,7 @@ export class RtpReceiver {
   readonly #ledger: Ledger<RtpReceiverStats>;
   readonly #intake: Intake;
   readonly #playout: Playout;
+  readonly #hasDefaultMaxDelay: boolean;
 
   constructor(options: RtpReceiverOptions = {}, /** @internal */ dropsNext?: DropsNext) {
     checkOptionNames('the options of a receiver', options, OPTION_NAMES);
@@ -87,6 +89,7 @@ export class RtpReceiver {
     this.sampleRate = settings.sampleRate;
     this.frameMs = settings.frameMs;
     this.frameSamples = settings.frameSamples;
+    this.#hasDefaultMaxDelay = options.maxDelayMs === undefined;
     const { onLoss } = options;
     checkCallback('onLoss', onLoss);
     this.#ledger = new Ledger(new RtpReceiverStats(), ({ atMs, lostMs, lateMs }) => {
@@ -114,6 +117,8 @@ export class RtpReceiver {
 
   /** Takes audio that did not come as RTP, and copies it. A hole in the timestamps is concealed. */
   pushFrame(payload: Uint8Array | Int16Array, frame: FrameInfo, arrivalMs: number): void {
+    // Frames mostly come over TCP, which stalls but loses nothing, so what it held back is worth playing.
+    if (this.#hasDefaultMaxDelay) this.#playout.raiseMaxDelay(DELAY_LIMIT_MS);
     this.#intake.pushFrame(payload, frame, arrivalMs);
   }
 
@@ -134,6 +139,16 @@ export class RtpReceiver {
   /** Replaces the payload map with that of a session description, or of an offer and its answer. */
   setSdp(sdp: string | readonly string[]): void {
     this.#intake.setSdp(sdp);
+  }
+
+  /** @internal For the socket's RTCP. */
+  get reception(): Reception | undefined {
+    return this.#intake.reception;
+  }
+
+  /** @internal For the socket's latch. */
+  expectsAudioIn(datagram: Uint8Array): boolean {
+    return this.#intake.expectsAudioIn(datagram);
   }
 
   #frameFor(options: PullOptions | undefined): Int16Array {

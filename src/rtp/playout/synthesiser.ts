@@ -5,7 +5,7 @@ import { startOf, type Effort, type FrameOptions } from '../../codec/frame-optio
 import type { Packet } from '../intake/packet.js';
 import { DEFAULT_PACKET_MS } from '../intake/timeline.js';
 import type { DecoderChoice } from './decoder-choice.js';
-import { ComfortNoise, crossFade } from './playout-kernels.js';
+import { ComfortNoise, crossFade, powerOf } from './playout-kernels.js';
 
 const RESUMING_MS = 4;
 
@@ -23,6 +23,8 @@ export class Synthesiser {
   hasNoise = false;
   /** How much of the latest packet the decoder concealed itself: iLBC frames marked empty, or with an illegal field. */
   invalidMs = 0;
+  /** The mean square of the latest packet. */
+  power = 0;
   effort: Effort | undefined;
   readonly #choice: DecoderChoice;
   /** A codec that returns goes on from its old state, so that its audio is the plain decode of its payloads. */
@@ -31,6 +33,7 @@ export class Synthesiser {
   /** 0 unless the codec is iLBC. */
   #frameMs = 0;
   #ssrc = -1;
+  #loudestPower = 0;
   #rewind: (() => void) | undefined;
   #noise: ComfortNoise | undefined;
 
@@ -84,12 +87,13 @@ export class Synthesiser {
   decode(packet: Packet): Int16Array {
     const decoder = this.select(packet);
     this.#rewind = undefined;
-    this.invalidMs = 0;
     decoding.effort = this.effort;
-    if (packet.codec !== 'ilbc') return decoder.decodeFrame(packet.payload, decoding);
-    const invalidBefore = decoder.stats.invalidFrames;
+    const isIlbc = packet.codec === 'ilbc';
+    const invalidBefore = isIlbc ? decoder.stats.invalidFrames : 0;
     const samples = decoder.decodeFrame(packet.payload, decoding);
-    this.invalidMs = (decoder.stats.invalidFrames - invalidBefore) * this.#frameMs;
+    this.invalidMs = isIlbc ? (decoder.stats.invalidFrames - invalidBefore) * this.#frameMs : 0;
+    this.power = powerOf(samples);
+    this.#loudestPower = Math.max(this.#loudestPower, this.power);
     return samples;
   }
 
@@ -105,6 +109,7 @@ export class Synthesiser {
     this.#rewind();
     const samples = this.decode(packet);
     crossFade(tail, samples);
+    this.power = powerOf(samples);
     return samples;
   }
 
@@ -120,7 +125,7 @@ export class Synthesiser {
 
   describeNoise(packet: Packet): void {
     this.#noise ??= new ComfortNoise();
-    this.#noise.describe(packet.payload);
+    this.#noise.describe(packet.payload, this.#loudestPower);
     this.hasNoise = true;
   }
 

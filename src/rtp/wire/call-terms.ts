@@ -43,7 +43,7 @@ export function chooseAgreement(
   const usable = (accepted.length > 0 ? accepted : agreements).filter(({ isEncrypted }) => srtp || !isEncrypted);
   if (usable.length === 0) {
     throw new RangeError(
-      "The description needs SRTP, which voxmend does not do. If you encrypt and decrypt the datagrams yourself, give srtp: 'external'",
+      "The description needs SRTP, which voxmend does not do. A program that encrypts and decrypts by itself can give srtp: 'external'",
     );
   }
   return usable.find(({ parties }) => findAudio(parties[0], codecs)) ?? usable[0];

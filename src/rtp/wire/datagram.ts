@@ -68,6 +68,11 @@ export function payloadEnd(datagram: Uint8Array): number {
   return datagram.length - (datagram[0] & PADDING_BIT ? datagram[datagram.length - 1] : 0);
 }
 
+/** Whether it is well-formed RTP. The few packets that could also be RTCP are left out. */
+export function isRtp(datagram: Uint8Array): boolean {
+  return datagram[0] >> 6 === 2 && !beginsLikeRtcp(datagram) && payloadStart(datagram) <= payloadEnd(datagram);
+}
+
 /** Fills in an object of the caller's, so that a busy server makes none for each packet. */
 export function readHeader(datagram: Uint8Array, header: RtpHeader): void {
   header.payloadType = datagram[1] & 0x7f;

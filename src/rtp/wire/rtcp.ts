@@ -21,6 +21,12 @@ export interface ReportBlock {
   readonly delaySinceSenderReportMs: number;
 }
 
+/** What a receiver knows of the stream that it follows, for its report block. A restart begins the counts anew. */
+export interface Reception extends Pick<ReportBlock, 'ssrc' | 'packetsLost' | 'highestSequenceNumber' | 'jitterTicks'> {
+  readonly startedAtMs: number;
+  readonly packetsExpected: number;
+}
+
 /** What a party has sent. */
 export interface SenderInfo {
   /** The sender's wall clock, in milliseconds since 1970. */

@@ -1,6 +1,5 @@
 // Reads session descriptions (RFC 8866), and says what their payload types carry.
 import { parse, type MediaDescription } from 'sdp-transform';
-import { wrongType } from '../../codec/checks.js';
 import { LINEAR_RATES, type PayloadFormat, type PayloadName } from './payload-types.js';
 
 export interface SdpEncoding {
@@ -174,15 +173,4 @@ export function payloadTypesOf(media: readonly SdpMedia[]): Record<number, Paylo
     else payloadTypes[payloadType] = { name };
   }
   return payloadTypes;
-}
-
-/** For the `sdp` option: one description, or an offer and its answer. */
-export function readSdp(sdp: string | readonly string[]): Record<number, PayloadFormat> {
-  const texts: readonly unknown[] = Array.isArray(sdp) ? sdp : [sdp];
-  if (!texts.every((text) => typeof text === 'string')) {
-    throw wrongType('sdp', 'the text of a session description, or an array of an offer and its answer', sdp);
-  }
-  const media = texts.flatMap(parseSdp);
-  if (media.length === 0) throw new RangeError('sdp has no m=audio line');
-  return payloadTypesOf(media);
 }

@@ -17,6 +17,6 @@ const uri = await answerCalls({ host: '127.0.0.1', port: 5070 }, async (call) =>
     console.log(`Ended ${media.sender.format.codec} ${media.port}`);
   });
   // Asterisk's files hold only iLBC's 30 ms frames, which either side may insist on.
-  return { ...media, renegotiate: (sdp) => media.renegotiate(sdp.replace('mode=20', 'mode=30')) };
+  return { ...media, renegotiate: (pair) => media.renegotiate(pair.map((sdp) => sdp.replace('mode=20', 'mode=30'))) };
 });
 console.log(`Call ${uri}`);

@@ -61,13 +61,26 @@ describe('pushFrame', () => {
     }
   });
 
-  for (const stallMs of [300, 1500, 4500]) {
-    it(`loses no speech in a stall of ${stallMs} ms with maxDelayMs: 5000`, () => {
+  for (const options of [{}, { maxDelayMs: 400 }, { maxDelayMs: 5000 }]) {
+    it(`takes a wait with no rush after it for a muted microphone, with ${JSON.stringify(options)}`, () => {
+      for (const muteMs of [500, 3000, 8000]) {
+        for (const timestampOf of [() => undefined, undefined]) {
+          const frames = delay(framesOf(talk(300), 'g722', timestampOf), (i) => muteMs * Math.floor(i / 100));
+          const { stats, delaysMs } = play(frames, options);
+          expect(stats).to.include({ lateAudioMs: 0, lossEvents: 0, jitterBufferEmittedCount: 300 * 320 });
+          expect(Math.max(...delaysMs)).to.be.at.most(60);
+        }
+      }
+    });
+  }
+
+  for (const stallMs of [300, 1000, 1500, 4500]) {
+    it(`by default loses no speech in a stall of ${stallMs} ms, and counts the wait as late`, () => {
       const frames = framesOf(talk(600), 'g722');
       const { stats } = play(
         frames.map((each) => ({ ...each, atMs: each.atMs < 2000 ? each.atMs : Math.max(each.atMs, 2000 + stallMs) })),
-        { maxDelayMs: 5000 },
       );
+      expect(stats.lateAudioMs).to.be.closeTo(stallMs, 60);
       expect(stats).to.include({ packetsDiscarded: 0, packetsLost: 0, jitterBufferEmittedCount: 600 * 320 });
     });
   }
@@ -99,7 +112,7 @@ describe('pushFrame', () => {
     });
     const bytes = fc.oneof(fc.constantFrom(0, 38, 160, 8000, 40000), fc.nat(700));
     const survives = (steps) => {
-      const receiver = new RtpReceiver({ concealment: 'wsola', onWarning() {} });
+      const receiver = new RtpReceiver({ concealment: 'wsola', maxDelayMs: 400, onWarning() {} });
       for (const [i, [info, length, isPulled]] of steps.entries()) {
         receiver.pushFrame(new Uint8Array(length).fill(i), info, 20 * i);
         if (isPulled) receiver.pull(20 * i);

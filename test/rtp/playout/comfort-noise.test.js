@@ -32,6 +32,21 @@ describe('comfort noise', () => {
     });
   }
 
+  for (const [name, byte, ceilingDbov] of [
+    ['a loud call', 0x80, -22],
+    ['a quiet call', 0xd0, 20 * Math.log10(876 / 32767)],
+    ['a silent call', 0xff, -60],
+  ]) {
+    it(`is held to ${ceilingDbov.toFixed()} dBov in ${name}, when the sender asks for full scale`, () => {
+      const payload = new Uint8Array(160).fill(byte);
+      const packets = withNoise([0]).map((each) => (each.type === 13 ? each : { ...each, type: 0, payload }));
+      const rate = { sampleRate: 8000 };
+      for (const audio of [play(packets, rate).heard, record(packets, rate).audio]) {
+        expect(levelDbov(audio.subarray(8500, 23500))).to.be.closeTo(ceilingDbov, 0.3);
+      }
+    });
+  }
+
   it('restarts speech at normal delay when the clock drifts during the noise', () => {
     for (const driftMs of [150, -150]) {
       const live = play(

@@ -75,7 +75,7 @@ describe('an offer and its answer', () => {
       sdp('m=audio 9 UDP/TLS/RTP/SAVPF 0'),
       [optional, optional],
     ]) {
-      for (const Side of [RtpSender]) {
+      for (const Side of [RtpSender, RtpReceiver]) {
         expect(() => new Side({ sdp: needing })).to.throw(RangeError, /needs SRTP.*srtp: 'external'/);
         expect(() => new Side({ sdp: optional }).setSdp(needing)).to.throw(/needs SRTP/);
         new Side({ sdp: needing, srtp: 'external' }).setSdp(needing);
