@@ -18,8 +18,8 @@
  *   Samples are mono, signed, 16 bits. No concealer adds delay, and with no loss every one returns exactly the plain
  *   decode. The same calls give the same samples on every processor, whatever the thread's floating-point mode.
  *
- *   A server's codec module wants a voxmend_stream instead, which finds the lost, late and repeated packets itself.
- *   Neither is a jitter buffer: nothing here waits for a packet, or puts packets back in order.
+ *   A voxmend_stream is a decoder that finds the lost, late and repeated packets itself, but never waits for one. A
+ *   server's module puts a voxmend_playout before it, which restores their order and says when a loss is due.
  *
  * Errors
  *
@@ -374,6 +374,125 @@ VOXMEND_API int voxmend_stream_restart(voxmend_stream *stream) VOXMEND_NONNULL(1
 
 /** The counts since the stream was made. Returns VOXMEND_OK or a status. */
 VOXMEND_API int voxmend_stream_stats(const voxmend_stream *stream, voxmend_stats *stats) VOXMEND_NONNULL(1, 2);
+
+/* ---- Playouts: the order of packets, and the time to fill a gap ----
+ *
+ * A playout is a small jitter buffer for one direction of a call. It decodes nothing, so it can live in a server's hook
+ * while the decoders are elsewhere. It has no clock: each call is given the time, in microseconds on any steady clock.
+ *
+ *   When a packet arrives:   voxmend_playout_put(), and then as below.
+ *   When the timer expires:  while (voxmend_playout_take(playout, now_us, &turn) == 1) voxmend_stream_play(...);
+ *                            then set the timer to voxmend_playout_wake_us().
+ *
+ * A turn is one packet, or one packet's length of a gap. While nothing is lost and packets come evenly, each is given
+ * back at once. For a consumer with a clock, packets are held for one packet's time after the first loss, so that a gap
+ * can lead into the packet after it. Where packets come unevenly they are held as long as the latest of the last 10 to
+ * 20 s needed, up to VOXMEND_MAX_HOLD_MS. A packet is dropped only if one after it has been given already.
+ */
+
+#define VOXMEND_MAX_HOLD_MS 200
+/** The most that is filled while no later packet shows that there is a gap, and not a pause or the end of the call. */
+#define VOXMEND_MAX_BLIND_FILL_MS 300
+/** What voxmend_playout_wake_us() gives when only a packet can make anything due. */
+#define VOXMEND_NEVER INT64_MAX
+
+/** What takes the audio, which decides when a gap is filled. */
+typedef enum voxmend_consumer {
+  /** It has no clock, as a file has none. A gap of up to 5 s is filled whole, 40 ms after the packet that ends it. */
+  VOXMEND_CONSUMER_RECORDER = 0,
+  /** It sends the audio on, to a jitter buffer. Gaps are filled on the clock once the call has lost a packet. */
+  VOXMEND_CONSUMER_RELAY = 1,
+  /** It mixes by the clock, and takes silence for audio that is late. No gap is filled after its time. */
+  VOXMEND_CONSUMER_MIXER = 2,
+  /** A mixer whose host has no timer, and takes one turn at each of its own ticks. One packet is always held. */
+  VOXMEND_CONSUMER_TICKS = 3
+} voxmend_consumer;
+
+/** What voxmend_playout_put() did with a packet. Only the first kind comes back as a turn. */
+typedef enum voxmend_arrival {
+  VOXMEND_ARRIVAL_HELD = 0,
+  VOXMEND_ARRIVAL_NOT_AUDIO = 1,
+  VOXMEND_ARRIVAL_LATE = 2,
+  VOXMEND_ARRIVAL_REPEATED = 3,
+  /** The codec has no payload of that length, or the host has stopped taking turns. Its place is filled as a loss. */
+  VOXMEND_ARRIVAL_REFUSED = 4
+} voxmend_arrival;
+
+/** Its pointers are valid until the playout's next put, take or destruction. */
+typedef struct voxmend_turn {
+  /** The packet as it was put. For a gap, `payload` is NULL, and the numbers are those that its packet would have. */
+  voxmend_packet packet;
+  size_t samples;
+  /** For a gap: the payloads that are held in a row after it, joined, or NULL. They are at most 120 ms, or one packet.
+   */
+  const uint8_t *next;
+  size_t next_bytes;
+  /** How much of the gap is still to come between this turn and `next`. */
+  size_t samples_before_next;
+} voxmend_turn;
+
+typedef struct voxmend_playout_counts {
+  /** Packets of audio that were put, whatever became of them. */
+  uint64_t received_packets;
+  /** Packets that were missing at their turn, as a later packet showed. The late and the refused are among them. */
+  uint64_t lost_packets;
+  uint64_t late_packets;
+  uint64_t repeated_packets;
+  uint64_t refused_packets;
+  /** The length of all turns without a packet. It includes what was filled of pauses, and of waits for late packets. */
+  uint64_t filled_samples;
+  /** The longest run of lost packets. */
+  uint64_t longest_gap_samples;
+  /** For how long a packet that comes on time is held now. */
+  uint64_t hold_us;
+  /** Set to 0. */
+  uint64_t reserved[8];
+} voxmend_playout_counts;
+
+/** About 40 KB. It must not be in two calls at once, and it allocates nothing after it is made. */
+typedef struct voxmend_playout voxmend_playout;
+
+/** It uses the configuration's `codec` and `frame_ms`. Its consumer is a recorder until you say otherwise. */
+VOXMEND_API int voxmend_playout_create(const voxmend_config *config, voxmend_playout **playout) VOXMEND_MUST_USE
+    VOXMEND_NONNULL(1, 2);
+VOXMEND_API void voxmend_playout_destroy(voxmend_playout *playout);
+
+/** It may change at any time in a call. Returns VOXMEND_OK or a status. */
+VOXMEND_API int voxmend_playout_set_consumer(voxmend_playout *playout, voxmend_consumer consumer) VOXMEND_NONNULL(1);
+
+/**
+ * Copies a packet that has just arrived. Returns a voxmend_arrival, or a status.
+ *
+ * Gaps, pauses and new numberings are told apart as voxmend_stream_push() does. A gap that is more than
+ * VOXMEND_MAX_HOLD_MS longer than the time that has passed is a new numbering too. What is held of the old one is then
+ * due at once. After a packet that is not audio, nothing is filled until audio comes again.
+ */
+VOXMEND_API int voxmend_playout_put(voxmend_playout *playout, const voxmend_packet *packet, int64_t now_us)
+    VOXMEND_NONNULL(1, 2);
+
+/**
+ * Returns 1 and sets `*turn` if one is due, 0 if none is, or a status. When a call comes well after the time of waking,
+ * the host has stalled: it is then given one packet's time to put what waits in its socket, before anything is filled.
+ */
+VOXMEND_API int voxmend_playout_take(voxmend_playout *playout, int64_t now_us, voxmend_turn *turn) VOXMEND_MUST_USE
+    VOXMEND_NONNULL(1, 3);
+
+/** When to call voxmend_playout_take() next, which may be now, or VOXMEND_NEVER. The other calls change it. */
+VOXMEND_API int64_t voxmend_playout_wake_us(const voxmend_playout *playout) VOXMEND_NONNULL(1);
+
+/**
+ * For a key, comfort noise, hold or the end of a call: all that is held is due at once, and nothing more is filled
+ * until audio comes again. Returns VOXMEND_OK or a status.
+ */
+VOXMEND_API int voxmend_playout_pause(voxmend_playout *playout) VOXMEND_NONNULL(1);
+
+/** The counts since the playout was made. Returns VOXMEND_OK or a status. */
+VOXMEND_API int voxmend_playout_stats(const voxmend_playout *playout, voxmend_playout_counts *counts)
+    VOXMEND_NONNULL(1, 2);
+
+/** Decodes a turn's packet, or conceals its gap with all that it has of `next`. Returns the samples, or a status. */
+VOXMEND_API int voxmend_stream_play(voxmend_stream *stream, const voxmend_turn *turn, int16_t *pcm,
+                                    size_t capacity) VOXMEND_MUST_USE VOXMEND_NONNULL(1, 2, 3);
 
 /* ---- Encoders: made, moved, reset and destroyed as decoders are ---- */
 
