@@ -1,21 +1,23 @@
 // Whole calls between the examples and a stock Asterisk, in its network namespace, watched by tshark.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { speech } from '../../../examples/speaker.mjs';
 import { readSamples, rms, split, synthesise } from '../../support/audio.js';
 import { needTool, ROOT } from '../../support/needs.js';
+import { startBeside, stopChildren } from './programs.js';
 import { DIGITS, PROMPT, REPLY } from './script.js';
 import { installAsterisk } from '../asterisk/support/debian.js';
-import { startAsterisk, until } from '../asterisk/support/server.js';
+import { startAsterisk } from '../asterisk/support/server.js';
 
 const CODECS = { g722: 'g722', ilbc: 'ilbc', pcmu: 'ulaw', pcma: 'alaw' };
 const TONE = synthesise(2, 16000, (seconds) => 8000 * Math.sin(2 * Math.PI * 500 * seconds));
 
 /** Other speech of the same talker scores up to 0.84. */
 const ALIKE = 0.9;
+
+const UUID = '01234567-89ab-cdef-0123-456789abcdef';
 
 const PJSIP = [
   '[udp]\ntype=transport\nbind=127.0.0.1:5060',
@@ -37,7 +39,9 @@ same => n,Playback(\${FOLDER}/tone)
 same => n,Wait(0.3)
 exten => external,1,MixMonitor(,r(\${FOLDER}/external.sln16))
 same => n,Playback(\${FOLDER}/tone)
-same => n,Wait(0.3)`;
+same => n,Wait(0.3)
+exten => socket,1,Answer()
+same => n,AudioSocket(${UUID},127.0.0.1:9092)`;
 
 const envelopeOf = (samples) => Float64Array.from(split(samples, 160), rms);
 
@@ -63,29 +67,9 @@ function toneSeconds(heard) {
 
 describe('calls with Asterisk', () => {
   let asterisk;
-  const children = [];
   const file = (name) => join(asterisk.folder, name);
 
-  /** Starts a program beside Asterisk, and waits until it has printed `ready`. */
-  async function start(ready, ...command) {
-    const enter = ['--target', asterisk.pid, '--user', '--net', '--preserve-credentials'];
-    const child = spawn('nsenter', [...enter, ...command], { cwd: asterisk.folder });
-    children.push(child);
-    const [output, errors] = [child.stdout, child.stderr].map((stream) => {
-      const parts = [];
-      stream.on('data', (part) => parts.push(part));
-      return () => Buffer.concat(parts);
-    });
-    const says = (pattern) =>
-      until(`${command.join(' ')} to say ${pattern}`, () => {
-        if (child.exitCode) throw new Error(`${errors()}`);
-        return pattern.exec(`${errors()}${output()}`);
-      });
-    const closed = once(child, 'close');
-    await says(ready);
-    return { child, closed, output, says };
-  }
-
+  const start = (...command) => startBeside(asterisk, ...command);
   const call = (channel, extension) => asterisk.cli(`channel originate ${channel} extension ${extension}@calls`);
   const callBot = (codec, extension) => call(`PJSIP/${codec}/sip:bot@127.0.0.1:5070`, extension);
 
@@ -101,15 +85,13 @@ describe('calls with Asterisk', () => {
       'format_ilbc',
       'res_rtp_multicast',
       'chan_rtp',
+      'res_audiosocket',
+      'app_audiosocket',
     ]) {
       expect(await asterisk.cli(`module load ${name}.so`)).to.include('Loaded');
     }
     writeFileSync(file('tone.sln16'), TONE);
   });
-  async function stopChildren() {
-    const running = children.splice(0).filter((child) => child.exitCode === null && child.signalCode === null);
-    await Promise.all(running.map((child) => child.kill() && once(child, 'exit')));
-  }
   afterEach(stopChildren);
   after(() => stopChildren().then(() => asterisk?.stop()));
 
@@ -171,5 +153,14 @@ describe('calls with Asterisk', () => {
     await bot.closed;
     expect(toneSeconds(new Int16Array(new Uint8Array(bot.output()).buffer))).to.be.above(1.5);
     expect(likeness(speech.subarray(0, 24000), readSamples(file('external.sln16')))).to.be.above(ALIKE);
+  });
+
+  it('the example for AudioSocket hears Asterisk, and is heard', async () => {
+    const bot = await start(/Listening/, process.execPath, join(ROOT, 'examples/audiosocket.mjs'));
+    await call('Local/socket@calls/n', 'external');
+    const [, name] = await bot.says(/Recorded (\S+)/);
+    expect(name).to.equal(`${UUID.replaceAll('-', '')}.sln16`);
+    expect(toneSeconds(readSamples(file(name)))).to.be.above(1.5);
+    expect(likeness(speech.subarray(8000, 24000), readSamples(file('external.sln16')))).to.be.above(ALIKE);
   });
 });
