@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { ROOT, skipBecause } from '../support/needs.js';
-import { pagesIn, readPage } from './pages.js';
+import { firstExampleOf, pagesIn, readPage } from './pages.js';
 
 const RUNNERS = {
   sh: ['bash', '-e', '-o', 'pipefail', '-c'],
@@ -29,7 +29,7 @@ describe('the first example', () => {
   afterEach(() => rmSync(clone, { recursive: true }));
 
   for (const page of ['README.md', ...pagesIn('docs')]) {
-    const [, comment, language, code] = /^(?:<!-- (.*) -->\n)?```(\w+)\n([^]*?)^```/m.exec(readPage(page)) ?? [];
+    const { comment, language, code } = firstExampleOf(page);
     const otherTest = /^example run by (.*)/.exec(comment)?.[1];
     if (otherTest) {
       it(`of ${page} is read by ${otherTest}`, () => expect(readPage(otherTest)).to.include(page));

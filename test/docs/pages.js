@@ -9,3 +9,9 @@ export function pagesIn(folder, recursive = true) {
 }
 
 export const readPage = (page) => readFileSync(join(ROOT, page), 'utf8');
+
+/** A page's first block of code, with its language and any comment on the line above it. */
+export function firstExampleOf(page) {
+  const [, comment, language, code] = /^(?:<!-- (.*) -->\n)?```(\w+)\n([^]*?)^```/m.exec(readPage(page)) ?? [];
+  return { comment, language, code };
+}

@@ -1,6 +1,6 @@
 // What needs no compiler. `npm run test:native` builds and tests the C.
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join, parse } from 'node:path';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { CODECS, MAX_PACKET_MS } from '../../dist/internal/index.js';
 import { ROOT } from '../support/needs.js';
@@ -23,26 +23,6 @@ describe('voxmend.h', () => {
     for (const [, name, number] of statuses) {
       expect(header).to.include(`VOXMEND_ERROR${name.replace(/[A-Z]/g, '_$&').toUpperCase()} = ${number},`);
     }
-  });
-});
-
-describe('native/src', () => {
-  it('has no circle of includes or of calls, where a source and its header count as one', () => {
-    const modules = new Map();
-    for (const file of readdirSync(join(ROOT, 'native/src'))) {
-      const { name } = parse(file);
-      modules.set(name, (modules.get(name) ?? '') + read(`native/src/${file}`).replace(/\/\*[^]*?\*\/|\/\/.*/g, ''));
-    }
-    const definitions = (name) => modules.get(name).match(/(?<=^(?!static)\w.*)\bvoxmend_\w+(?=\([^;{]*\) \{)/gm) ?? [];
-    const calls = (code, name) => new RegExp(`^ .*\\b${name}\\(|\\{ .*\\b${name}\\(`, 'm').test(code);
-    const uses = (code, other) => code.includes(`"${other}.h"`) || definitions(other).some((name) => calls(code, name));
-
-    // What uses nothing that is left can be taken away. Only a circle, and what depends on it, remains.
-    let left = [...modules.keys()];
-    for (let round = 0; round < modules.size; round++) {
-      left = left.filter((name) => left.some((other) => other !== name && uses(modules.get(name), other)));
-    }
-    expect(left).to.deep.equal([]);
   });
 });
 

@@ -96,7 +96,8 @@ describe('the examples that serve calls', () => {
     for (const piece of split(call, 500)) client.write(piece);
     await once(child.stdout, 'data');
     const recorded = readSamples(join(cwd, `${'ab'.repeat(16)}.sln16`));
-    expect((rms(recorded) ** 2 * recorded.length) / (rms(vowel(0.2)) ** 2 * 3200)).to.be.above(0.7);
+    // The frames came all at once, so the receiver may have shed up to 80 ms of them.
+    expect((rms(recorded) ** 2 * recorded.length) / (rms(vowel(0.2)) ** 2 * 3200)).to.be.above(0.55);
   });
 
   it('the WebSocket server echoes μ-law frames, and closes on nonsense', async () => {

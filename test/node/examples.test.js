@@ -48,6 +48,19 @@ describe('the examples', () => {
     expect(stats.jitterBufferEmittedCount / 320 + stats.packetsDiscarded).to.equal(10);
   });
 
+  it('the pushFrame snippet of docs/rtp.md takes a call that opens with a message without media', async () => {
+    const blocks = readFileSync(join(ROOT, 'docs/rtp.md'), 'utf8').split(/```(?:js)?\n/);
+    const program = `
+      import { EventEmitter } from 'node:events';
+      import { RtpReceiver } from 'voxmend';
+      const socket = new EventEmitter();
+      ${blocks.find((block) => block.includes('receiver.pushFrame('))}
+      socket.emit('message', '{ "event": "connected" }');
+      socket.emit('message', JSON.stringify({ media: { timestamp: '0', payload: btoa('x'.repeat(160)) } }));
+      console.log(String(receiver.bufferedMs));`;
+    expect(`${(await run('--input-type=module', '--eval', program)).stdout}`).to.equal('20\n');
+  });
+
   it('the werift peer turns a WebRTC call into audio, without leaving loopback', async () => {
     const { stdout, stderr } = await run('examples/werift-peer.mjs', '1');
     expect(stderr.toString()).to.match(/g722: 48 packets, 2 lost/);

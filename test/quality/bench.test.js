@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { concat, encodePackets, vowel } from '../support/audio.js';
-import { needData, ROOT, skipBecause } from '../support/needs.js';
+import { needData, needScorer, ROOT } from '../support/needs.js';
 
 describe('the Python tools', () => {
   let folder;
@@ -24,9 +24,7 @@ describe('the Python tools', () => {
   const read = (name) => readFileSync(join(folder, name), 'utf8');
 
   before(function () {
-    if (!process.env.VOXMEND_PYTHON && !process.env.CI && !existsSync(join(ROOT, '.venv'))) {
-      skipBecause(this, 'there is no Python environment; `npm run quality -- --help` sets one up');
-    }
+    needScorer(this);
     folder = mkdtempSync(join(tmpdir(), 'voxmend-'));
     mkdirSync(join(folder, 'speech'));
     for (const amplitude of [2000, 4000]) {

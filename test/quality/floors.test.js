@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { useFolder } from '../cli/run.js';
 import { autoModelWith } from '../support/models.js';
-import { needData, ROOT, skipBecause } from '../support/needs.js';
+import { needData, needScorer, ROOT } from '../support/needs.js';
 
 /** The shipped model, with every fourth weight negated. It is still a valid file. */
 const spoiledModel = () => autoModelWith((weight, index) => (index % 4 === 0 ? -weight : weight));
@@ -30,9 +30,7 @@ describe("auto's scores, for every codec with and without next", () => {
   }
 
   before(function () {
-    if (!process.env.VOXMEND_PYTHON && !process.env.CI && !existsSync(join(ROOT, '.venv'))) {
-      skipBecause(this, 'there is no Python environment; `npm run quality -- --help` sets one up');
-    }
+    needScorer(this);
     speech = needData(this, 'speech/dev');
   });
 

@@ -1,4 +1,5 @@
 // What a test needs beyond the checkout. Without it the test is skipped and says why; in CI it fails.
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,6 +21,31 @@ export function needData(context, relativePath) {
   return path;
 }
 
+const answers = new Map();
+
+/** What a program prints, or nothing if it fails. Each question is asked once. */
+function answerOf(program, ...args) {
+  const question = JSON.stringify([program, args]);
+  if (!answers.has(question)) {
+    const { status, stdout } = spawnSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] });
+    answers.set(question, status === 0 ? stdout : undefined);
+  }
+  return answers.get(question);
+}
+
+/** A program may be there and yet be unable to do the job. Each row has a question, and what its answer must hold. */
+const ABILITIES = {
+  ffmpeg: [
+    ['-codecs', / DE\S+ adpcm_g722 /, 'has no G.722'],
+    ['-codecs', / DE\S+ pcm_alaw [^]* DE\S+ pcm_mulaw /, 'has no G.711'],
+    ['-decoders', / ilbc /, 'has no iLBC decoder of its own'],
+    ['-muxers', / rtp /, 'cannot send RTP'],
+  ],
+  chromium: [['--version', /Chrom/, 'does not start']],
+  script: [['--version', /util-linux/, "is not util-linux's"]],
+  tshark: [['--version', /TShark/, 'does not start']],
+};
+
 /** The path of a program on the PATH. */
 export function needTool(context, name) {
   const path = (process.env.PATH ?? '')
@@ -27,5 +53,28 @@ export function needTool(context, name) {
     .map((folder) => join(folder, name))
     .find(existsSync);
   if (!path) skipBecause(context, `${name} is not installed`);
+  for (const [question, answer, lack] of ABILITIES[name] ?? []) {
+    if (!answer.test(answerOf(path, question) ?? '')) skipBecause(context, `the ${name} that is installed ${lack}`);
+  }
   return path;
+}
+
+/** GStreamer's elements come in several packages, of which a machine may have only some. */
+export function needGStreamer(context, ...elements) {
+  needTool(context, 'gst-launch-1.0');
+  const inspect = needTool(context, 'gst-inspect-1.0');
+  const missing = elements.filter((element) => answerOf(inspect, '--exists', element) === undefined);
+  if (missing.length > 0) skipBecause(context, `GStreamer lacks ${missing.join(', ')}`);
+}
+
+/** The scorer's Python environment. In CI, scripts/python.mjs sets it up on first use. */
+export function needScorer(context) {
+  const python = process.env.VOXMEND_PYTHON ?? join(ROOT, '.venv/bin/python');
+  if (
+    process.env.CI ||
+    answerOf(python, '-c', 'import matplotlib, numpy, onnx, onnxruntime, pesq, pystoi, scipy, soundfile, speechmos') !==
+      undefined
+  )
+    return;
+  skipBecause(context, 'there is no Python environment with the scorer; `npm run quality -- --help` sets one up');
 }

@@ -7,7 +7,7 @@ import { expect } from 'chai';
 import { wavOf } from '../../formats/bytes.js';
 import { rtp } from '../../formats/frames.js';
 import { decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
-import { needTool } from '../../support/needs.js';
+import { needGStreamer, needTool } from '../../support/needs.js';
 import { useFolder } from '../run.js';
 
 const SENDERS = {
@@ -50,7 +50,8 @@ describe('voxmend listen', () => {
 
   for (const [sender, commandLine] of Object.entries(SENDERS)) {
     it(`records G.722 from ${sender} through a relay that drops and reorders`, async function () {
-      needTool(this, sender);
+      if (sender === 'ffmpeg') needTool(this, sender);
+      else needGStreamer(this, 'filesrc', 'wavparse', 'avenc_g722', 'rtpg722pay', 'udpsink');
       cli.write('in.wav', wavOf(vowel(1.6)));
       const send = await listen();
       const payloads = [];
@@ -84,7 +85,11 @@ describe('voxmend listen', () => {
 
   it('tells iLBC on a dynamic type, and stops when the sender has', async () => {
     const payloads = encodePackets('ilbc', vowel(0.6, 8000), 30);
-    await sendAll(await listen('--idle 1'), payloads, 97, 240);
+    const send = await listen('--idle 1');
+    // It is stopped meanwhile, so that no stall of this process can pass for the end of the call.
+    listener.child.kill('SIGSTOP');
+    await sendAll(send, payloads, 97, 240);
+    listener.child.kill('SIGCONT');
     expect(await listener.ended).to.include({ status: 0 });
     expect(cli.wav('out.wav').sampleRate).to.equal(8000);
     expectSameSamples(cli.wav('out.wav').samples, decodePackets({ codec: 'ilbc', frameMs: 30 }, payloads));
