@@ -1,8 +1,6 @@
 // Guards the headline scores. After `auto` has improved, raise the floors:
 //   node scripts/python.mjs bench.quality.floors ../shared/speech/dev --write
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect } from 'chai';
 import { useFolder } from '../cli/run.js';
 import { autoModelWith } from '../support/models.js';
