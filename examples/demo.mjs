@@ -4,9 +4,9 @@
 //   espeak-ng -v en-us -s 150 -a 80 -w sample.wav \
 //     "Some of the packets of this call never arrived. The decoder fills each gap from the voice around it."
 //   voxmend encode sample.wav -o sample.g722
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createDecoder } from 'voxmend';
-import { bytesOfSamples, pcmWavHeader } from '../dist/internal/index.js';
+import { WavWriter } from 'voxmend/recording';
 
 const PACKET_BYTES = 160; // 20 ms
 
@@ -24,10 +24,10 @@ const arrived = packets.map((packet, index) => ([7, 18, 19].includes(index % 25)
  */
 function decodeToWav(concealment, path) {
   const decoder = createDecoder({ codec: 'g722', concealment });
+  const wav = new WavWriter(path, { sampleRate: decoder.sampleRate, channels: 1 });
   // `null` is a lost packet. `next` shows the concealer where the gap has to end.
-  const frames = arrived.map((packet, index) => decoder.decodeFrame(packet, { next: arrived[index + 1] }));
-  const audio = Buffer.concat(frames.map(bytesOfSamples));
-  writeFileSync(path, Buffer.concat([pcmWavHeader(decoder.sampleRate, audio.length), audio]));
+  arrived.forEach((packet, index) => wav.write(decoder.decodeFrame(packet, { next: arrived[index + 1] })));
+  wav.commit();
   return decoder.stats;
 }
 

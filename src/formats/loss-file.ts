@@ -1,4 +1,4 @@
-// Loss files have a 0 or a 1 for each packet, 1 for lost. They are a list of such flags, or a table with a column of them.
+// A loss file has a 0 or a 1 for each packet, 1 for lost: as a list, or as one column of a table.
 import { parse } from 'csv-parse/sync';
 import { FormatError, quote } from './format-error.js';
 import { decodeText } from './text.js';
@@ -8,6 +8,7 @@ const LOST = /^(1([.,]0+)?(e[+-]?0+)?|true|wahr|vrai|verdadero|verdadeiro|vero|w
 const RECEIVED = /^(0([.,]0+)?(e[+-]?0+)?|false|falsch|faux|falso|onwaar|ложь)$/i;
 const NAMES_LOSS =
   /^((is|was|packet|frame)[ _-]?)?(lost|loss|dropped|erased)([ _-](packet|frame|flag)s?)? *([(?].*)?$/i;
+const NAMES_RECEPTION = /^(\w+[ _-]|is|was|packet|frame)?(received|arrived|ok|good|valid)$|\b1 ?= ?received/i;
 /** A spreadsheet's `#REF!` stands in for a missing number, and is no comment. */
 const COMMENT = /#(?!N\/A|[A-Z/0]+[!?]).*/s;
 const WORD = /[^\s,;|"'[\]()]+/g;
@@ -16,15 +17,21 @@ const TITLE = /^(?!\W*\d+\b[,;\s]+\d|.*\b(true|false|nan|inf|n\/?a|null|none)\b|
 /** Commas come after the delimiters that a file with decimal commas may use. */
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const MAX_TITLE_LINES = 200;
-const MAX_TABLE_CHARACTERS = 8_000_000;
+const MAX_TITLE_CHARACTERS = 4096;
 
 function refusal(problem: string): FormatError {
   return new FormatError(`${problem}, but a loss file has a 0 (received) or a 1 (lost) for each packet`);
 }
 
+function unnamedColumn(heading: string): FormatError {
+  return new FormatError(`it is ambiguous: the heading ${quote(heading)} does not name one column "lost"`);
+}
+
+const isFlag = (word: string): boolean => LOST.test(word) || RECEIVED.test(word);
+
 function flagsOf(word: string, lineNumber: number): string {
   if (/^[01]+$/.test(word)) return word;
-  if (LOST.test(word) || RECEIVED.test(word)) return LOST.test(word) ? '1' : '0';
+  if (isFlag(word)) return LOST.test(word) ? '1' : '0';
   throw refusal(`line ${lineNumber} has ${word ? quote(word) : 'an empty cell'}`);
 }
 
@@ -34,10 +41,11 @@ function cellsOf(record: string[]): string[] {
   return cells.slice(0, cells.findLastIndex(Boolean) + 1);
 }
 
+const namesIn = (line: string): string[] => cellsOf(line.split(/[,;\t|]/));
+
 /** Reads the column of losses under the heading in `lines[start]`, as a spreadsheet would (RFC 4180). */
 function readTable(lines: string[], start: number, delimiter: string): string {
   let text = lines.slice(start).join('\n');
-  if (text.length > MAX_TABLE_CHARACTERS) throw new FormatError('it is too large: the limit for a table is 8 MB');
   if (delimiter === ' ') text = text.replace(/[ \t]+/g, ' ').replace(/^# |^ | # .*/gm, '');
   let names: string[] | undefined;
   let [column, flags] = [0, ''];
@@ -47,7 +55,7 @@ function readTable(lines: string[], start: number, delimiter: string): string {
       names = cells;
       column = names.findIndex((name) => NAMES_LOSS.test(name));
       if (names.filter((name) => NAMES_LOSS.test(name)).length === 1) return;
-      throw new FormatError(`it is ambiguous: the heading ${quote(lines[start])} does not name one column "lost"`);
+      throw unnamedColumn(lines[start]);
     }
     if (cells.length === 0 || cells[0].search(COMMENT) === 0) return;
     // A note in the last column may run over. Any other cell that does has moved the flag.
@@ -84,39 +92,48 @@ function readList(lines: string[], start: number): string {
   throw new FormatError('it has two columns, or decimal commas. Keep one flag a line, or head one column "lost"');
 }
 
+/** The delimiter at which `line` is the heading of a table with a column of losses, if it is one. */
+function delimiterOf(line: string, below: string[]): string | undefined {
+  // One column with decimal commas.
+  if (NAMES_LOSS.test(line) && below.length > 1 && below.every((row) => /^"?[01],0+"?$/.test(row))) return ';';
+  return DELIMITERS.find((delimiter) => {
+    const split = (row: string): string[] =>
+      delimiter === ' ' ? row.replace(/^#/, '').trim().split(/\s+/) : row.split(delimiter);
+    const names = cellsOf(split(line));
+    // A title may have the word too, but then the rows below it have another width, and nothing but flags.
+    const isTitle = below.every((row) => split(row).length !== names.length && /^[01\s,;|]*$/.test(row));
+    const hasColumns = names.length > 1 && (delimiter !== ' ' || (names.length <= 3 && !NAMES_LOSS.test(line)));
+    return hasColumns && !isTitle && names.some((name) => NAMES_LOSS.test(name));
+  });
+}
+
 function readFlags(lines: string[]): string {
-  for (const [index, line] of lines.slice(0, MAX_TITLE_LINES).entries()) {
-    const below = lines.slice(index + 1, index + MAX_TITLE_LINES).filter((row) => /^[^#]*\w/.test(row));
-    // The name alone heads a list, unless that is one column with decimal commas.
-    if (NAMES_LOSS.test(line.replace(/["']|[\s,;]+$/g, '').trim())) {
-      const hasDecimalCommas = below.length > 1 && below.every((row) => /^"?[01],0+"?$/.test(row));
-      return hasDecimalCommas ? readTable(lines, index, ';') : readList(lines, index + 1);
-    }
-    const delimiter = DELIMITERS.find((each) => {
-      const names = cellsOf(each === ' ' ? line.replace(/^#/, '').trim().split(/\s+/) : line.split(each));
-      // A title may have the word too, but then the rows below it have another width, and nothing but flags.
-      const widthOf = (row: string): number => (each === ' ' ? row.trim().split(/\s+/) : row.split(each)).length;
-      const isTitle = below.every((row) => widthOf(row) !== names.length && /^[01\s,;|]*$/.test(row));
-      return names.some((name) => NAMES_LOSS.test(name)) && !isTitle && (each !== ' ' || names.length <= 3);
-    });
+  const head = lines.slice(0, MAX_TITLE_LINES).map((line) => line.slice(0, MAX_TITLE_CHARACTERS));
+  for (const [index, line] of head.entries()) {
+    const below = head.slice(index + 1).filter((row) => /^[^#]*\w/.test(row));
+    // Of a title such as "Packet loss" and a heading below it, the heading counts.
+    const next = namesIn(below[0] ?? '');
+    if (next.some((name) => NAMES_LOSS.test(name)) && !next.some(isFlag)) continue;
+    const delimiter = delimiterOf(line, below);
     if (delimiter) return readTable(lines, index, delimiter);
+    if (NAMES_LOSS.test(namesIn(line).join())) return readList(lines, index + 1);
   }
-  const start = lines.findIndex(
-    (line) => line.replace(COMMENT, '').match(WORD) && !TITLE.test(line.replace(COMMENT, '')),
+  const rows = head.map((line) => line.replace(COMMENT, ''));
+  const start = Math.max(
+    0,
+    rows.findIndex((row) => row.match(WORD) && !TITLE.test(row)),
   );
-  const title = lines.slice(0, start).findLast((line) => line.replace(COMMENT, '').match(WORD)) ?? '';
-  if (/^\W*((is|was|packet|frame)[ _-]?)?(received|arrived|ok|good|valid)\W*$|\b1 ?= ?received/i.test(title)) {
+  const title = rows.slice(0, start).findLast((row) => row.match(WORD)) ?? '';
+  if (namesIn(title).some((name) => NAMES_RECEPTION.test(name)))
     throw refusal(`the heading ${quote(title)} suggests that 1 means received`);
-  }
-  const [names, cells] = [title, lines[start] ?? ''].map((line) => line.split(/[,;\t|]/).length);
-  return names > 1 && names === cells
-    ? readTable(lines, lines.indexOf(title), ',')
-    : readList(lines, Math.max(0, start));
+  const [names, cells] = [title, rows[start]].map((row) => namesIn(row).length);
+  if (names > 1 && names === cells) throw unnamedColumn(title);
+  return readList(lines, start);
 }
 
 /** One byte for each packet: 1 if it is lost. */
 export function parseLossFile(bytes: Uint8Array): Uint8Array {
-  const flags = readFlags(decodeText(bytes).split(/\r+\n|\r|\n/));
+  const flags = readFlags(decodeText(bytes).split(/\r?\r\n|\r|\n/));
   if (flags === '') throw refusal('it has no flags');
   return new TextEncoder().encode(flags).map((digit) => digit & 1);
 }

@@ -1,20 +1,14 @@
 // RTP into a recording of what the sender said: every packet is used, and nothing is stretched.
-import { checkOptionNames } from '../codec/checks.js';
 import type { StreamStats } from '../rtp/index.js';
-import { INTAKE_OPTION_NAMES } from '../rtp/intake/intake.js';
 import type { Packet } from '../rtp/intake/packet.js';
-import { chooseDecoders, DECODER_OPTION_NAMES, type CallDecoderOptions } from '../rtp/playout/decoder-choice.js';
-import { checkOutputRate } from '../rtp/wire/checks.js';
-import { Renderer, RENDERER_OPTION_NAMES, type RendererOptions } from './renderer.js';
+import { chooseDecoders, type CallDecoderOptions } from '../rtp/playout/decoder-choice.js';
+import { Renderer, type RendererOptions } from './renderer.js';
 import { Sequencer, type Interval, type SequencerOptions } from './sequencer.js';
 
 export interface RtpRecorderOptions extends SequencerOptions, CallDecoderOptions, RendererOptions {
   /** By default, the highest rate among the packets that are held when the first is written. */
   sampleRate?: number | undefined;
 }
-
-const OWN_OPTION_NAMES = ['sampleRate', 'reorderPackets', 'dropPacket'];
-const OPTION_NAMES = [...INTAKE_OPTION_NAMES, ...DECODER_OPTION_NAMES, ...RENDERER_OPTION_NAMES, ...OWN_OPTION_NAMES];
 
 /** What became of a stream, once it has ended. */
 export interface Outcome {
@@ -31,8 +25,6 @@ export class RtpRecorder extends Sequencer {
   readonly #options: RtpRecorderOptions;
 
   constructor(options: RtpRecorderOptions) {
-    checkOptionNames('the options of a recorder', options, OPTION_NAMES);
-    if (options.sampleRate !== undefined) checkOutputRate(options.sampleRate);
     super(options);
     this.#options = options;
     this.renderer = new Renderer(chooseDecoders(options), options, this.ledger);

@@ -30,8 +30,6 @@ export function outputTo(sink: AudioSink | undefined): RendererOptions {
   return { onAudio: (samples) => sink?.write(samples), onConcealed: sink?.noteConcealed };
 }
 
-export const RENDERER_OPTION_NAMES = ['lookahead', 'inpainting', 'onAudio', 'onConcealed'];
-
 /**
  * G.722 and iLBC need `auto` to recover their state, or the speech after a gap would be damaged too.
  * The other codecs have no state, and `silence` leaves what was received exactly as it is.

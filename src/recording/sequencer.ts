@@ -5,9 +5,7 @@ import { Ledger, type LossSpan } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
 import { recycle } from '../rtp/intake/packet-pool.js';
 import { PacketQueue } from '../rtp/intake/packet-queue.js';
-import { HISTORY_PACKETS } from '../rtp/intake/sequence-history.js';
 import { ANNOUNCED_PAUSE_MS, DEFAULT_PACKET_MS, lostPartMs, timestampStepMs } from '../rtp/intake/timeline.js';
-import { checkWholeNumber } from '../rtp/wire/checks.js';
 import { LOOKAHEAD_PACKETS, RecordedGaps } from './recorded-gaps.js';
 import type { StreamSink } from './sinks.js';
 import { RecordingStats } from './summary.js';
@@ -51,7 +49,7 @@ export abstract class Sequencer implements StreamSink {
   #gapAllowanceMs = GAP_ALLOWANCE_MS;
 
   constructor(options: SequencerOptions, onLoss?: (loss: LossSpan) => void) {
-    this.#reorderPackets = checkWholeNumber('reorderPackets', options.reorderPackets ?? 3000, 0, HISTORY_PACKETS);
+    this.#reorderPackets = options.reorderPackets ?? 3000;
     this.ledger = new Ledger(new RecordingStats(), onLoss);
     const sink = { widestGapMs: WIDEST_GAP_MS, accept: (packet: Packet) => this.accept(packet) };
     this.#intake = new Intake(options, sink, this.ledger, options.dropPacket);

@@ -1,10 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { decodeFile, readCalls, writeWav } from 'voxmend/recording';
+import {
+  decodeFile,
+  encodeFile,
+  LiveRecorder,
+  readCalls,
+  readLossPattern,
+  readStreams,
+  writeWav,
+} from 'voxmend/recording';
 import { talk } from '../capture/calls.js';
 import { ALICE, BOB, captureOf, speak } from '../capture/conversation.js';
 import { SAMPLE, useFolder } from '../cli/run.js';
+import { wavOf } from '../formats/bytes.js';
+import { shortCall } from '../released/call.js';
+import { vowel } from '../support/audio.js';
 
 const failureOf = (promise) =>
   promise.then(
@@ -48,6 +59,47 @@ describe('voxmend/recording', () => {
     await writeWav(cli.path('api.wav'), capture.decode({ call: capture.calls[1] }));
     expect(cli.wav('api.wav').samples).to.have.length(2 * 16000);
     expect(await failureOf(writeWav(cli.path('api.wav'), capture.decode()))).to.include('one call');
+  });
+
+  it("gives the command line's summary and file for a stream, with the same simulated loss", async () => {
+    cli.write('in.pcap', call);
+    const [{ output, ...summary }] = cli.json('decode in.pcap --ssrc b --loss 10% -o cli.wav').streams;
+    const { streams, decode } = await readStreams(call, { loss: await readLossPattern('10%') });
+    await writeWav(cli.path('api.wav'), decode({ stream: streams[1] }));
+    expectSameFiles();
+    expect(output).to.equal('cli.wav');
+    expect(await decode().into(() => ({ write() {} }))).to.have.deep.property(1, summary);
+  });
+
+  it("uses look-ahead on a file's own losses, as the command line does", async () => {
+    cli.write('in.wav', wavOf(vowel(1)));
+    await encodeFile(cli.path('in.wav'), cli.path('in.g192'));
+    const frames = cli.read('in.g192');
+    frames.writeUInt16LE(0x6b20, (20 * frames.length) / 50);
+    cli.write('in.g192', frames);
+    expect(cli.json('decode in.g192 -o cli.wav')).to.include({ lostPackets: 1 });
+    await writeWav(cli.path('api.wav'), decodeFile(frames));
+    expectSameFiles();
+    await writeWav(cli.path('api.wav'), decodeFile(frames, { lookahead: false }));
+    expect(cli.read('api.wav').equals(cli.read('cli.wav'))).to.equal(false);
+  });
+
+  it('leaves a file as it was when writing fails, or when it is the input', async () => {
+    const wav = Buffer.from(wavOf(vowel(1)));
+    cli.write('old.wav', wav);
+    const failing = decodeFile(new Uint8Array(160_000), {
+      isLost: (packet) => packet === 900 && expect.fail('no more'),
+    });
+    expect(await failureOf(writeWav(cli.path('old.wav'), failing))).to.equal('no more');
+    expect(await failureOf(encodeFile(cli.path('old.wav'), cli.path('old.wav')))).to.include('also an input');
+    expect([cli.files(), cli.read('old.wav')]).to.deep.equal([['old.wav'], wav]);
+  });
+
+  it('records datagrams on a clock of the caller', () => {
+    const recorder = new LiveRecorder(cli.path('live.wav'), { payloadTypes: { 101: 'telephone-event' } });
+    shortCall(1).forEach((datagram, n) => recorder.push(datagram, 20 * n));
+    expect(recorder.end()).to.include({ packets: 49, lostPackets: 1, seconds: 1 });
+    expect(cli.wav('live.wav').samples).to.have.length(8000);
   });
 
   it('reads no further ahead than a chunk, and stops when the loop is left', async () => {

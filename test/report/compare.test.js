@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { expect } from 'chai';
 import { listConcealers } from '../../dist/internal/index.js';
+import { MAIN } from '../cli/run.js';
 import { concat, encodePackets, vowel } from '../support/audio.js';
 import { parsePage, useWorkspace } from './workspace.js';
 
@@ -97,6 +99,13 @@ describe('voxmend compare', () => {
       expect(existsSync(path('refused.html'))).to.equal(false);
     });
   }
+
+  it('reads a pipe once, for all of its tracks', () => {
+    const flags = '--loss lost.txt --concealment wsola,auto';
+    const line = `cat speech.g722 | "$0" "$1" compare - -o piped.html -q ${flags}`;
+    execFileSync('sh', ['-c', line, process.execPath, MAIN], { cwd: path('.') });
+    expect(parsePage(read('piped.html')).wavs).to.deep.equal(Object.values(compare(`speech.g722 ${flags}`).wavs));
+  });
 
   it('does not write over its input', () => {
     expect(run('compare speech.g722 --loss lost.txt -o lost.txt').stderr).to.include('it is also an input');

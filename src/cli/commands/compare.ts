@@ -65,26 +65,29 @@ function compare(path: string, flags: CompareFlags): Promise<void> {
 }
 
 export function compareCommand(): Command {
-  return new Command('compare')
+  const command = new Command('compare')
     .summary('write a page on which to hear and see every concealer')
     .description('Write one self-contained HTML page that plays and draws the input as each concealer decodes it.')
     .argument('<input>', 'any file or capture that decode reads; - for standard input')
     .addOption(shared.outputOption('the HTML file to write'))
-    .addOption(shared.lossOption())
-    .addOption(shared.seedOption())
     .option('--concealment <names>', "only these concealers, with commas between (default: all the codec's)", addNames)
     .option('--muting <curve>', 'add appendix-iv with this curve, as decode takes it; may be repeated', addCurve)
     .option('--model <file>', 'add the concealer that takes this model file')
     .option('--no-enhancer', "turn off iLBC's enhancer")
     .option('--start <s>', 'where in the input the page starts (default: 0)', shared.seconds(0, MAX_INPUT_SECONDS))
     .option('--duration <s>', `how much it holds (default: ${MAX_PAGE_SECONDS})`, shared.seconds(0.1, MAX_PAGE_SECONDS))
-    .addOption(shared.ssrcOption())
-    .addOption(shared.payloadTypeOption())
-    .addOption(shared.ptimeOption())
-    .addOption(shared.bitrateOption())
-    .addOption(shared.formatOption())
-    .addOption(shared.jsonOption())
-    .addOption(shared.quietOption())
     .addHelpText('after', `${shared.LOSS_HELP}\n${HELP}`)
     .action(compare);
+  return shared.addOptions(
+    command,
+    'loss',
+    'seed',
+    'ssrc',
+    'payloadType',
+    'ptime',
+    'bitrate',
+    'format',
+    'json',
+    'quiet',
+  );
 }

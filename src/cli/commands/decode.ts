@@ -119,21 +119,12 @@ export function decodeCommand(): Command {
     .summary('decode a file or a capture to WAV, and conceal its losses')
     .description('Decode a file or a capture to 16-bit WAV, and conceal its lost packets.')
     .argument('<input>', 'raw G.722 or G.711, .sln, iLBC, G.192, WAV, pcap or pcapng; - for standard input')
-    .addOption(shared.outputOption('the WAV file to write'));
-  return addConcealmentOptions(command)
-    .addOption(shared.lossOption())
-    .addOption(shared.seedOption())
+    .addOption(shared.outputOption('the WAV file to write'))
     .addOption(
-      new Option('--stereo', 'of a capture: a file for each call, with a side in each channel').conflicts('playout'),
+      new Option('--stereo', 'of a capture: a file for each call, a side in each channel').conflicts('playout'),
     )
-    .addOption(shared.ssrcOption())
-    .addOption(shared.playoutOption())
-    .addOption(shared.payloadTypeOption())
-    .addOption(shared.ptimeOption())
-    .addOption(shared.bitrateOption())
-    .addOption(shared.formatOption())
-    .addOption(shared.jsonOption())
-    .addOption(shared.quietOption())
     .addHelpText('after', `${shared.LOSS_HELP}\n${EXAMPLES}`)
     .action(decode);
+  shared.addOptions(addConcealmentOptions(command), 'loss', 'seed', 'ssrc', 'playout', 'payloadType');
+  return shared.addOptions(command, 'ptime', 'bitrate', 'format', 'json', 'quiet');
 }

@@ -26,7 +26,6 @@ function encode(path: string, flags: EncodeFlags): Promise<void> {
         format,
         ptime,
         bitrate,
-        inputs: [path],
       });
       const wrote = `Wrote ${nameOfOutput(output)} (${description}): ${duration(encoded.seconds)}, ${encoded.bytes} bytes`;
       report(flags, `Read ${name} (${inputDescription})\n${wrote}`, { input: path, output, ...encoded });
@@ -35,7 +34,7 @@ function encode(path: string, flags: EncodeFlags): Promise<void> {
 }
 
 export function encodeCommand(): Command {
-  return new Command('encode')
+  const command = new Command('encode')
     .summary('encode a WAV file as G.722, iLBC or G.711')
     .description("Encode a WAV file of any rate, depth and channel count. The output's name chooses the format.")
     .argument('<input>', 'a WAV or .sln file, or - for standard input')
@@ -50,10 +49,8 @@ export function encodeCommand(): Command {
         'pcma',
       ]),
     )
-    .addOption(shared.ptimeOption('frame length of iLBC (20 or 30) or G.192 (default: 20)'))
-    .addOption(shared.bitrateOption("G.192's rate: 64000 (default), 56000 or 48000"))
-    .addOption(shared.jsonOption())
-    .addOption(shared.quietOption())
+    .option('--ptime <ms>', 'frame length of iLBC (20 or 30) or G.192 (default: 20)', shared.parsePtime)
     .addHelpText('after', EXAMPLES)
     .action(encode);
+  return shared.addOptions(command, 'bitrate', 'json', 'quiet');
 }

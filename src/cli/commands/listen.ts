@@ -103,12 +103,7 @@ export function listenCommand(): Command {
     .option('--duration <s>', 'stop after this long', seconds)
     .option('--idle <s>', 'stop when packets have come, and then none for this long', seconds)
     .option('--sdp <file>', 'take the payload types from a session description')
-    .addOption(shared.payloadTypeOption())
-    .addOption(shared.ssrcOption())
-    .addOption(shared.playoutOption());
-  return addConcealmentOptions(command)
-    .addOption(shared.jsonOption())
-    .addOption(shared.quietOption())
     .addHelpText('after', EXAMPLES)
     .action(listen);
+  return shared.addOptions(addConcealmentOptions(command), 'payloadType', 'ssrc', 'playout', 'json', 'quiet');
 }

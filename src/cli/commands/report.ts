@@ -72,17 +72,14 @@ function writeReports(path: string, flags: shared.SharedFlags): Promise<void> {
 }
 
 export function reportCommand(): Command {
-  return new Command('report')
+  const command = new Command('report')
     .summary('write a page that says how good a call was, and plays it')
     .description(
       'Write one self-contained HTML page with a verdict on each side of a call, its timeline and its audio.',
     )
     .argument('<capture>', 'a pcap or pcapng file, also gzipped; - for standard input')
     .addOption(shared.outputOption('the HTML file to write'))
-    .addOption(shared.ssrcOption())
-    .addOption(shared.payloadTypeOption())
-    .addOption(shared.jsonOption("print the page's facts as JSON"))
-    .addOption(shared.quietOption())
     .addHelpText('after', HELP)
     .action(writeReports);
+  return shared.addOptions(command, 'ssrc', 'payloadType', 'json', 'quiet');
 }

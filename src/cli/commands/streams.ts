@@ -18,12 +18,11 @@ function list(path: string, flags: Pick<shared.SharedFlags, 'payloadType' | 'jso
 }
 
 export function streamsCommand(): Command {
-  return new Command('streams')
+  const command = new Command('streams')
     .summary('list the RTP streams of a capture')
     .description('List the RTP streams of a capture, with their calls, codecs, losses, jitter and estimated MOS.')
     .argument('<capture>', 'a pcap or pcapng file, also gzipped; - for standard input')
-    .addOption(shared.payloadTypeOption())
-    .addOption(shared.jsonOption('print the list as JSON'))
     .addHelpText('after', EXAMPLES)
     .action(list);
+  return shared.addOptions(command, 'payloadType', 'json');
 }

@@ -1,5 +1,5 @@
 // Options that several commands share.
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_PACKET_MS, type PayloadTypes } from '../../index.js';
 import {
   ENCODING_NAMES,
@@ -39,6 +39,8 @@ export function seconds(lowest: number, highest: number): (text: string) => numb
   };
 }
 
+export const parsePtime = wholeNumber(1, MAX_PACKET_MS);
+
 function parseBitrate(text: string): number {
   const bitrate = [64000, 56000, 48000].find((rate) => [`${rate}`, `${rate / 1000}`, `${rate / 1000}k`].includes(text));
   if (bitrate) return bitrate;
@@ -50,7 +52,7 @@ function parseSsrc(text: string): number {
   throw new InvalidArgumentError('It must be up to eight hexadecimal digits, as "voxmend streams" prints it.');
 }
 
-function addPayloadTypes(text: string, earlier: PayloadTypes = {}): PayloadTypes {
+function addTypes(text: string, earlier: PayloadTypes = {}): PayloadTypes {
   const entries = text.split(',').map((item) => {
     const [, number, name = '', rate] =
       /^\s*(\d+)\s*=\s*([\w-]+)(?:(?<=l16)\/(\d+))?\s*$/.exec(item.toLowerCase()) ?? [];
@@ -62,37 +64,25 @@ function addPayloadTypes(text: string, earlier: PayloadTypes = {}): PayloadTypes
   return { ...earlier, ...Object.fromEntries(entries) };
 }
 
-export const payloadTypeOption = (): Option =>
-  new Option('--payload-type <n=codec>', 'what an RTP payload type carries, such as 96=g722').argParser(
-    addPayloadTypes,
-  );
+const OPTIONS = {
+  loss: new Option('--loss <file|model>', 'lose packets, by a file of 0s and 1s or by a model (see below)'),
+  seed: new Option('--seed <n>', "the loss model's seed (default: 1)").argParser(wholeNumber(0, 2 ** 32 - 1)),
+  ssrc: new Option('--ssrc <hex>', 'take only this stream').argParser(parseSsrc),
+  playout: new Option('--playout', 'play through the jitter buffer, to give what a listener gets'),
+  payloadType: new Option('--payload-type <n=codec>', 'what a payload type carries, as in 96=g722').argParser(addTypes),
+  ptime: new Option('--ptime <ms>', "packet length (default: 20, or the file's own)").argParser(parsePtime),
+  bitrate: new Option('--bitrate <bit/s>', "G.722's rate: 64000 (default), 56000 or 48000").argParser(parseBitrate),
+  format: new Option('--format <name>', "the input's format, if it cannot be told").choices(FILE_FORMATS),
+  json: new Option('--json', 'print the result as JSON'),
+  quiet: new Option('-q, --quiet', 'print only warnings and errors'),
+};
+
+export function addOptions(command: Command, ...names: (keyof typeof OPTIONS)[]): Command {
+  return names.reduce((result, name) => result.addOption(OPTIONS[name]), command);
+}
 
 export const outputOption = (what: string): Option =>
   new Option('-o, --output <file>', `${what}, or - for standard output`).makeOptionMandatory();
-
-export const lossOption = (): Option =>
-  new Option('--loss <file|model>', 'lose packets, by a file of 0s and 1s or by a model (see below)');
-
-export const seedOption = (): Option =>
-  new Option('--seed <n>', "the loss model's seed (default: 1)").argParser(wholeNumber(0, 2 ** 32 - 1));
-
-export const ptimeOption = (description = "packet length (default: 20, or the file's own frames)"): Option =>
-  new Option('--ptime <ms>', description).argParser(wholeNumber(1, MAX_PACKET_MS));
-
-export const bitrateOption = (description = "G.722's rate: 64000 (default), 56000 or 48000"): Option =>
-  new Option('--bitrate <bit/s>', description).argParser(parseBitrate);
-
-export const formatOption = (): Option =>
-  new Option('--format <name>', "the input's format, if it cannot be told").choices(FILE_FORMATS);
-
-export const ssrcOption = (): Option => new Option('--ssrc <hex>', 'take only this stream').argParser(parseSsrc);
-
-export const playoutOption = (): Option =>
-  new Option('--playout', 'play through the jitter buffer, to give what a listener gets');
-
-export const jsonOption = (description = 'print the summary as JSON'): Option => new Option('--json', description);
-
-export const quietOption = (): Option => new Option('-q, --quiet', 'print only warnings and errors');
 
 export const LOSS_HELP = `
 Loss models:

@@ -25,7 +25,7 @@ async function readSome(descriptor: number, buffer: Uint8Array): Promise<number>
 
 /** Every chunk is a view of one buffer: Node's streams would leave a new one to the garbage collector each time. */
 export async function* readChunks(
-  path: string | URL | typeof STANDARD_INPUT,
+  path: string | typeof STANDARD_INPUT,
   maxBytes = Infinity,
 ): AsyncGenerator<Uint8Array> {
   const descriptor = path === STANDARD_INPUT ? path : fs.openSync(path, 'r');

@@ -11,7 +11,7 @@ import { bytesOfSamples, g722WavHeader, wavPadding } from '../../formats/wav-wri
 import { DEFAULT_PTIME_MS } from '../../recording/packet-input.js';
 import { readAudioHeader, readPcm } from '../../recording/pcm-input.js';
 import { openInput, type Input } from './input-file.js';
-import { OutputFile, type Inputs } from './output-file.js';
+import { OutputFile } from './output-file.js';
 
 interface Container {
   readonly description: string;
@@ -47,8 +47,6 @@ export interface EncodeFileOptions {
   ptime?: number | undefined;
   /** G.192's rate in bit/s. Default 64000. */
   bitrate?: G722Bitrate | undefined;
-  /** Files that the output must not replace. */
-  inputs?: Inputs | undefined;
 }
 
 export interface EncodedFile {
@@ -103,8 +101,8 @@ async function encodeAll(
 
 /** Converts the input to mono at the codec's rate. The output appears only when it is whole. */
 export async function encodeFile(input: Input, path: string, options: EncodeFileOptions = {}): Promise<EncodedFile> {
-  checkOptionNames('the options of encodeFile', options, ['format', 'ptime', 'bitrate', 'inputs']);
-  const { ptime: frameMs = DEFAULT_PTIME_MS, bitrate = 64000, inputs } = options;
+  checkOptionNames('the options of encodeFile', options, ['format', 'ptime', 'bitrate']);
+  const { ptime: frameMs = DEFAULT_PTIME_MS, bitrate = 64000 } = options;
   const format = outputFormat(path, options.format);
   checkSettings(format, frameMs, options.bitrate);
   const { codec, description, stepSamples, header, padding, wrap }: Container = CONTAINERS[format];
@@ -116,7 +114,7 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
   return opened.read('Encoding', async (file) => {
     const wav = await readAudioHeader(file);
     if (wav.encoding === 'g722') throw new FormatError('it is G.722 already. To encode it again, decode it first');
-    const output = new OutputFile(path, inputs);
+    const output = new OutputFile(path, [opened.path]);
     try {
       if (header) output.setHeader(header(frameMs));
 

@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { CaptureFile } from '../../capture/survey.js';
 import { checkChoice, checkOptionNames, isBytes, wrongType } from '../../codec/checks.js';
 import { ByteReader, type ByteSource } from '../../formats/byte-reader.js';
@@ -54,6 +55,8 @@ export class InputFile {
   /** Use `openInput` to make one. */
   constructor(
     readonly format: FileFormat,
+    /** Undefined for bytes in memory. */
+    readonly path: string | undefined,
     source: Source,
     options: InputOptions,
   ) {
@@ -126,7 +129,7 @@ function* chunksOf(bytes: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
 }
 
-async function openSource(input: string | URL | Uint8Array): Promise<Source> {
+async function openSource(input: string | Uint8Array): Promise<Source> {
   if (isBytes(input)) {
     return { start: input.subarray(0, SIGNATURE_BYTES), byteLength: input.length, open: () => chunksOf(input) };
   }
@@ -143,7 +146,7 @@ async function openSource(input: string | URL | Uint8Array): Promise<Source> {
   return { start, byteLength: stats.size, open: () => readChunks(path, stats.size) };
 }
 
-/** Reads an input's first bytes, to tell its format. One that is open already is returned as it is. */
+/** Reads an input's first bytes, to tell its format. One that is open already keeps its own options. */
 export async function openInput(input: Input, options: InputOptions = {}): Promise<InputFile> {
   checkOptionNames('the options of openInput', options, ['format', 'onWarning', 'onProgress']);
   const { format, onWarning, onProgress } = options;
@@ -151,10 +154,11 @@ export async function openInput(input: Input, options: InputOptions = {}): Promi
   checkCallback('onWarning', onWarning);
   checkCallback('onProgress', onProgress);
   if (input instanceof InputFile) return input;
-  const isPath = typeof input === 'string' || input instanceof URL;
-  if (!isPath && !isBytes(input)) throw wrongType('input', "a file's path or a Uint8Array", input);
+  if (input instanceof URL) input = fileURLToPath(input);
+  const path = typeof input === 'string' ? input : undefined;
+  if (path === undefined && !isBytes(input)) throw wrongType('input', "a file's path or a Uint8Array", input);
   const source = await openSource(input);
   if (source.start.length === 0) throw new FormatError('it is empty');
   if (format === 'capture') refuseForeignCapture(source.start);
-  return new InputFile(format ?? detectFormat(source.start, isPath ? extname(`${input}`) : ''), source, options);
+  return new InputFile(format ?? detectFormat(source.start, extname(path ?? '')), path, source, options);
 }

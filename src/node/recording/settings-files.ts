@@ -14,7 +14,7 @@ import { MAX_SDP_CHARACTERS, parseSdp } from '../../rtp/wire/sdp.js';
 import { readChunks } from './descriptors.js';
 import { naming } from './errors.js';
 
-const MAX_LOSS_FILE_BYTES = 64 * 1024 * 1024;
+const MAX_LOSS_FILE_BYTES = 8 * 1024 * 1024;
 const MAX_CURVE_FILE_BYTES = 1024 * 1024;
 const MAX_MODEL_FILE_BYTES = 128 * 1024 * 1024;
 const BARE_RATE = /^([\d.]+%|0?\.\d+)$/;

@@ -30,8 +30,9 @@ export type Subject = (
   open: (format: AudioFormat) => AudioSink,
 ) => Promise<Decoded>;
 
-/** Bounds the memory. An hour of 16 kHz linear audio is half of this. */
+/** Bounds the memory. An hour of 16 kHz linear audio in 10 ms packets takes less. */
 const MAX_HELD_BYTES = 256e6;
+const BYTES_TO_HOLD_A_PACKET = 200;
 
 /** The stream's datagrams are held in memory, so that a large capture is not read again for each track. */
 async function holdStream(file: InputFile, choice: ReadCallsOptions): Promise<Subject> {
@@ -47,7 +48,7 @@ async function holdStream(file: InputFile, choice: ReadCallsOptions): Promise<Su
   const holder: StreamSink = {
     setPayloadTypes: (payloadTypes) => steps.push((sink) => sink.setPayloadTypes(payloadTypes)),
     push(datagram, arrivalMs) {
-      if ((heldBytes += datagram.length) > MAX_HELD_BYTES)
+      if ((heldBytes += datagram.length + BYTES_TO_HOLD_A_PACKET) > MAX_HELD_BYTES)
         throw new FormatError('it is too long: the limit is an hour');
       const copy = datagram.slice();
       steps.push((sink) => sink.push(copy, arrivalMs));
