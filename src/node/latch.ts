@@ -37,14 +37,13 @@ class Source {
 
   constructor(readonly address: UdpAddress) {}
 
-  noteAudio(datagram: Uint8Array): void {
-    readHeader(datagram, header);
-    const step = header.ssrc === this.ssrc ? sequenceStep(this.sequenceNumber, header.sequenceNumber) : Infinity;
+  noteAudio({ ssrc, sequenceNumber }: RtpHeader): void {
+    const step = ssrc === this.ssrc ? sequenceStep(this.sequenceNumber, sequenceNumber) : Infinity;
     // A duplicate or an overtaken packet neither adds to the evidence nor spoils it.
     if (step <= 0 && step >= -MAX_STEP_IN_SEQUENCE) return;
     this.packetsInSequence = step > 0 && step <= MAX_STEP_IN_SEQUENCE ? this.packetsInSequence + 1 : 1;
-    this.ssrc = header.ssrc;
-    this.sequenceNumber = header.sequenceNumber;
+    this.ssrc = ssrc;
+    this.sequenceNumber = sequenceNumber;
   }
 
   keep(datagram: Uint8Array, arrivalMs: number): void {
@@ -154,7 +153,10 @@ export class Latch {
 
   #note(source: Source, datagram: Uint8Array, nowMs: number): Source {
     source.heardAtMs = nowMs;
-    if (this.#listener.isAudio(datagram)) source.noteAudio(datagram);
+    readHeader(datagram, header);
+    // The holder's stream has nothing more to prove, and nearly every packet is of that.
+    if (source === this.#holder && header.ssrc === source.ssrc) source.sequenceNumber = header.sequenceNumber;
+    else if (this.#listener.isAudio(datagram)) source.noteAudio(header);
     return source;
   }
 

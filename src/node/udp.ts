@@ -65,6 +65,8 @@ export interface UdpListener {
 
 const OPTION_NAMES = ['port', 'host', 'sender', 'rtcp', 'onError', 'timeoutMs', 'onTimeout', ...PEER_OPTION_NAMES];
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+/** Calls share their timers' moments, so that a busy server is not woken for each. */
+const TIMER_GRID_MS = 100;
 /** RFC 7022, section 5: a random name tells nothing of the user or the machine. */
 const CNAME_BYTES = 12;
 /** A key press is 4 bytes, and comfort noise seldom over 13. No codec's 2.5 ms are under 20. */
@@ -207,13 +209,18 @@ class CallSocket implements UdpListener {
   }
 
   #scheduleRtcp(): void {
-    this.#rtcpTimer = setTimeout(async () => {
-      this.#scheduleRtcp();
-      if (!this.#rtcpBinding) this.#bindRtcp();
-      await this.#rtcpBinding;
-      if (!this.#closing && this.#rtcp.isDue(performance.now())) this.#sendReport(false);
-    }, randomised(RTCP_TICK_MS));
+    const nowMs = performance.now();
+    const dueMs = TIMER_GRID_MS * Math.round((nowMs + randomised(RTCP_TICK_MS)) / TIMER_GRID_MS);
+    this.#rtcpTimer = setTimeout(this.#tickRtcp, Math.round(dueMs - nowMs));
   }
+
+  readonly #tickRtcp = async (): Promise<void> => {
+    this.#scheduleRtcp();
+    if (!this.#rtcp.isDue(performance.now())) return;
+    if (!this.#rtcpBinding) this.#bindRtcp();
+    await this.#rtcpBinding;
+    if (!this.#closing) this.#sendReport(false);
+  };
 
   #sendReport(isLeaving: boolean): void {
     const { remote } = this;
