@@ -13,6 +13,7 @@ const [module, ...moduleArguments] = process.argv.slice(2);
 const REQUIREMENTS = new Map([
   ['train.auto', 'train/requirements.txt'],
   ['train.auto.fixture', 'train/requirements.txt'],
+  ['train.auto.no_recovery', 'train/requirements.txt'],
   ['train.bin2bin', 'train/requirements.txt'],
   ['train.bin2bin.fixture', 'train/requirements.txt'],
   ['train.networks', 'train/requirements.txt'],

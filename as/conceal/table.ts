@@ -1,10 +1,13 @@
 // The one list of concealers. Every host finds them here, by name and codec, so a new one needs only its row.
-import { Codec } from '../codec/stream';
+import { Block, Codec, Stream } from '../codec/stream';
+import { Model } from '../nn/model';
+import { Status } from '../status';
+import { MutingCurve } from './standard/appendix-iv/muting';
 import { AppendixIv } from './standard/appendix-iv/appendix-iv';
 import { G722Auto } from './auto/g722';
 import { NarrowbandAuto } from './auto/narrowband';
 import { WidebandAuto } from './auto/wideband';
-import { Request, serve } from './concealer';
+import { CheckModel, Conceal, Describe, Fact, Receive, SetMuting, StateBytes } from './concealer';
 import { IlbcAuto } from './auto/ilbc/ilbc-auto';
 import { Dnn, DnnGla, DnnWsola } from './papers/networks/dnn';
 import { G722Prediction } from './papers/networks/g722';
@@ -21,32 +24,77 @@ const NARROWBAND: i32 = (1 << Codec.Pcmu) | (1 << Codec.Pcma) | (1 << Codec.Narr
 const PCM: i32 = 1 << Codec.Pcm;
 const ALL: i32 = (1 << Codec.Count) - 1;
 
-/** Rows are numbered from 0 without framing. Past the last one, every request gives 0. */
-// prettier-ignore
-export function callConcealer(row: i32, request: Request, a: usize = 0, b: usize = 0): i32 {
-  switch (row) {
-    case 0: return serve<G722Auto>(request, a, b, 'auto', G722, 'auto');
-    case 1: return serve<NarrowbandAuto>(request, a, b, 'auto', NARROWBAND, 'auto');
-    case 2: return serve<Silence>(request, a, b, 'silence', ALL, '');
-    case 3: return serve<Wsola>(request, a, b, 'wsola', ALL, '');
-    case 4: return serve<AppendixIv>(request, a, b, 'appendix-iv', G722, '');
-    case 5: return serve<IlbcAuto>(request, a, b, 'auto', ILBC, 'auto');
-    case 6: return serve<Rfc3951>(request, a, b, 'rfc3951', ILBC, '');
-    case 7: return serve<WidebandAuto>(request, a, b, 'auto', PCM, 'auto');
-    case 8: return serve<Supervector>(request, a, b, 'supervector', ILBC, 'supervectors');
-    case 9: return serve<Mixed>(request, a, b, 'mixed', ILBC, 'supervectors');
-    case 10: return serve<G722Prediction<Dnn>>(request, a, b, 'dnn', G722, 'dnn', 'auto');
-    case 11: return serve<PcmPrediction<Dnn>>(request, a, b, 'dnn', PCM, 'dnn');
-    case 12: return serve<G722Prediction<DnnWsola>>(request, a, b, 'dnn-wsola', G722, 'dnn', 'auto');
-    case 13: return serve<PcmPrediction<DnnWsola>>(request, a, b, 'dnn-wsola', PCM, 'dnn');
-    case 14: return serve<G722Prediction<DnnGla>>(request, a, b, 'dnn-gla', G722, 'dnn', 'auto');
-    case 15: return serve<PcmPrediction<DnnGla>>(request, a, b, 'dnn-gla', PCM, 'dnn');
-    case 16: return serve<G722Prediction<LstmNetwork>>(request, a, b, 'lstm', G722, 'lstm', 'auto');
-    case 17: return serve<PcmPrediction<LstmNetwork>>(request, a, b, 'lstm', PCM, 'lstm');
-    case 18: return serve<G722Prediction<CrnFc>>(request, a, b, 'crn-fc', G722, 'crn-fc', 'auto');
-    case 19: return serve<PcmPrediction<CrnFc>>(request, a, b, 'crn-fc', PCM, 'crn-fc');
-    case 20: return serve<G722Prediction<CrnDecoder>>(request, a, b, 'crn-decoder', G722, 'crn-decoder', 'auto');
-    case 21: return serve<PcmPrediction<CrnDecoder>>(request, a, b, 'crn-decoder', PCM, 'crn-decoder');
-    default: return 0;
+@unmanaged
+class Table<Request, A, B> {
+  /** Rows are numbered from 0 without gaps. Past the last one, every request gives 0. */
+  // prettier-ignore
+  ask(row: i32, a: A, b: B): i32 {
+    switch (row) {
+      case 0: return this.serve<G722Auto>(a, b, 'auto', G722, 'auto');
+      case 1: return this.serve<NarrowbandAuto>(a, b, 'auto', NARROWBAND, 'auto');
+      case 2: return this.serve<Silence>(a, b, 'silence', ALL, '');
+      case 3: return this.serve<Wsola>(a, b, 'wsola', ALL, '');
+      case 4: return this.serve<AppendixIv>(a, b, 'appendix-iv', G722, '');
+      case 5: return this.serve<IlbcAuto>(a, b, 'auto', ILBC, 'auto');
+      case 6: return this.serve<Rfc3951>(a, b, 'rfc3951', ILBC, '');
+      case 7: return this.serve<WidebandAuto>(a, b, 'auto', PCM, 'auto');
+      case 8: return this.serve<Supervector>(a, b, 'supervector', ILBC, 'supervectors');
+      case 9: return this.serve<Mixed>(a, b, 'mixed', ILBC, 'supervectors');
+      case 10: return this.serve<G722Prediction<Dnn>>(a, b, 'dnn', G722, 'dnn', 'auto');
+      case 11: return this.serve<PcmPrediction<Dnn>>(a, b, 'dnn', PCM, 'dnn');
+      case 12: return this.serve<G722Prediction<DnnWsola>>(a, b, 'dnn-wsola', G722, 'dnn', 'auto');
+      case 13: return this.serve<PcmPrediction<DnnWsola>>(a, b, 'dnn-wsola', PCM, 'dnn');
+      case 14: return this.serve<G722Prediction<DnnGla>>(a, b, 'dnn-gla', G722, 'dnn', 'auto');
+      case 15: return this.serve<PcmPrediction<DnnGla>>(a, b, 'dnn-gla', PCM, 'dnn');
+      case 16: return this.serve<G722Prediction<LstmNetwork>>(a, b, 'lstm', G722, 'lstm', 'auto');
+      case 17: return this.serve<PcmPrediction<LstmNetwork>>(a, b, 'lstm', PCM, 'lstm');
+      case 18: return this.serve<G722Prediction<CrnFc>>(a, b, 'crn-fc', G722, 'crn-fc', 'auto');
+      case 19: return this.serve<PcmPrediction<CrnFc>>(a, b, 'crn-fc', PCM, 'crn-fc');
+      case 20: return this.serve<G722Prediction<CrnDecoder>>(a, b, 'crn-decoder', G722, 'crn-decoder', 'auto');
+      case 21: return this.serve<PcmPrediction<CrnDecoder>>(a, b, 'crn-decoder', PCM, 'crn-decoder');
+      default: return 0;
+    }
   }
+
+  /**
+   * `codecs` has a bit for each codec, and `modelKind` is empty for none. `companionKind` is that of another row's model
+   * which this one uses too. It is always the shipped one.
+   */
+  @inline private serve<T>(a: A, b: B, name: string, codecs: i32, modelKind: string, companionKind: string = ''): i32 {
+    const request = changetype<Request>(0);
+    if (isDefined(request.ofRow)) return request.ofRow<T>(a, name, codecs, modelKind, companionKind);
+    else return request.of<T>(a, b);
+  }
+}
+
+@inline function ask<Request, A, B>(row: i32, a: A, b: B): i32 {
+  return changetype<Table<Request, A, B>>(0).ask(row, a, b);
+}
+
+@inline export function receive(stream: Stream, block: Block): void {
+  ask<Receive, Stream, Block>(stream.concealer, stream, block);
+}
+
+@inline export function conceal(stream: Stream, block: Block): void {
+  ask<Conceal, Stream, Block>(stream.concealer, stream, block);
+}
+
+@inline export function setMuting(stream: Stream, curve: MutingCurve): void {
+  ask<SetMuting, Stream, MutingCurve>(stream.concealer, stream, curve);
+}
+
+@inline export function concealerStateBytes(row: i32, codec: Codec): i32 {
+  return ask<StateBytes, Codec, i32>(row, codec, 0);
+}
+
+@inline export function checkConcealerModel(row: i32, model: Model): Status {
+  return ask<CheckModel, Model, i32>(row, model, 0);
+}
+
+@inline export function numberOf(row: i32, fact: Fact): i32 {
+  return ask<Describe, Fact, i32>(row, fact, 0);
+}
+
+@inline export function textOf(row: i32, fact: Fact): string {
+  return changetype<string>(numberOf(row, fact));
 }

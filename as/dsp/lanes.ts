@@ -37,6 +37,11 @@ export class Lanes {
   return f32x4.add(f32x4.mul(a, b), addend);
 }
 
+/** Vector `index`, at `fraction` of the way from one array to another. */
+@inline export function between(below: Lanes, above: Lanes, index: i32, fraction: v128): v128 {
+  return multiplyAdd(f32x4.sub(above[index], below[index]), fraction, below[index]);
+}
+
 /** The sum of each vector's lanes, in the order of the arguments. */
 @inline export function sumsOfFour(a: v128, b: v128, c: v128, d: v128): v128 {
   const ab = f32x4.add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));

@@ -1,7 +1,6 @@
 import { appendHistory, Shorts } from './arrays';
-import { sumsOfFour } from './lanes';
 import { Scratch } from './scratch';
-import { addSquares, meanSquare } from './vectors';
+import { meanSquare } from './vectors';
 
 /** How much of each band a gap is filled from: 64 ms. */
 export const HISTORY_SAMPLES: i32 = 512;
@@ -27,44 +26,30 @@ export class SubBands {
     return SubBands.of(scratch.shorts(length), scratch.shorts(length), length, scratch);
   }
 
+  /** A view of the first `count` samples, or of all if there are fewer. */
+  @inline first(count: i32, scratch: Scratch): SubBands {
+    return SubBands.of(this.low, this.high, min(count, this.length), scratch);
+  }
+
   /** A view of the latest `count` samples. */
   @inline last(count: i32, scratch: Scratch): SubBands {
     return SubBands.of(this.low.from(this.length - count), this.high.from(this.length - count), count, scratch);
   }
 
-  /** Of `count` samples from `first` on: the lower band's in lane 0, and the higher band's in lane 1. */
+  /** Of `count` samples from `first` on: the lower band's in lane 0, the higher band's in lane 1, and their sum in lane 2. */
   powers(first: i32, count: i32): v128 {
-    return f32x4(meanSquare(this.low.from(first), count), meanSquare(this.high.from(first), count), 0, 0);
-  }
-
-  /** The same for the stronger half of a block of 20 ms, or else for all of it. */
-  peakPowers(): v128 {
-    if (this.length < MAX_BLOCK) return this.powers(0, this.length);
-    const half = MAX_BLOCK / 2;
-    let earlyLow = f32x4.splat(0);
-    let earlyHigh = earlyLow;
-    let lateLow = earlyLow;
-    let lateHigh = earlyLow;
-    const late = this.length - half;
-    for (let n = 0, low = this.low, high = this.high; n < half; n += 8) {
-      earlyLow = addSquares(earlyLow, low.from(n));
-      earlyHigh = addSquares(earlyHigh, high.from(n));
-      lateLow = addSquares(lateLow, low.from(late + n));
-      lateHigh = addSquares(lateHigh, high.from(late + n));
-    }
-    const powers = f32x4.mul(sumsOfFour(earlyLow, earlyHigh, lateLow, lateHigh), f32x4.splat(1 / <f32>half));
-    return v128.shuffle<f32>(
-      f32x4.pmax(powers, v128.shuffle<f32>(powers, powers, 2, 3, 0, 1)),
-      f32x4.splat(0),
-      0,
-      1,
-      4,
-      5,
-    );
+    const low = meanSquare(this.low.from(first), count);
+    const high = meanSquare(this.high.from(first), count);
+    return f32x4(low, high, low + high, 0);
   }
 
   @inline latestPowers(count: i32): v128 {
     return this.powers(this.length - count, count);
+  }
+
+  @inline clear(): void {
+    this.low.clear(this.length);
+    this.high.clear(this.length);
   }
 
   @inline append(bands: SubBands, count: i32): void {

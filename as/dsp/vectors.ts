@@ -55,7 +55,7 @@ export function toSamples(values: Floats, count: i32, out: Shorts): void {
 }
 
 /** Adds the squares of eight samples. Two of −32768 overflow their sum, to a number that is right but for its sign. */
-@inline export function addSquares(squares: v128, samples: Shorts): v128 {
+@inline function addSquares(squares: v128, samples: Shorts): v128 {
   const eight = samples.lanes(0);
   return f32x4.add(squares, f32x4.abs(f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(eight, eight))));
 }

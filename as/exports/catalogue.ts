@@ -1,7 +1,7 @@
 // The concealers and muting curves that these kernels have, so that no host keeps a list of its own.
-import { Request } from '../conceal/concealer';
+import { Fact } from '../conceal/concealer';
 import { mutingShapeName } from '../conceal/standard/appendix-iv/muting';
-import { callConcealer } from '../conceal/table';
+import { checkConcealerModel, numberOf, textOf } from '../conceal/table';
 import { Bytes } from '../dsp/arrays';
 import { checkModelContainer, checkModelHeader } from '../nn/model-check';
 import { Model } from '../nn/model';
@@ -13,31 +13,27 @@ function writeText(text: string, out: usize): i32 {
   return text.length;
 }
 
-@inline function modelKindOf(concealer: i32): string {
-  return changetype<string>(callConcealer(concealer, Request.ModelKind));
-}
-
 /** A bit for each codec that the concealer serves. Concealers are numbered from 0, up to the first that gives 0. */
 export function concealerCodecs(concealer: i32): i32 {
-  return callConcealer(concealer, Request.Codecs);
+  return numberOf(concealer, Fact.Codecs);
 }
 
 export function concealerName(concealer: i32, out: usize): i32 {
-  return writeText(changetype<string>(callConcealer(concealer, Request.Name)), out);
+  return writeText(textOf(concealer, Fact.Name), out);
 }
 
 /** The kind of model that it needs, which is also the name of the shipped file. Empty if it needs none. */
 export function concealerModelKind(concealer: i32, out: usize): i32 {
-  return writeText(modelKindOf(concealer), out);
+  return writeText(textOf(concealer, Fact.ModelKind), out);
 }
 
 /** The kind of a second model that it needs, which is the shipped model of another concealer. Empty if none. */
 export function concealerCompanionKind(concealer: i32, out: usize): i32 {
-  return writeText(changetype<string>(callConcealer(concealer, Request.CompanionKind)), out);
+  return writeText(textOf(concealer, Fact.CompanionKind), out);
 }
 
 export function concealerTakesMuting(concealer: i32): bool {
-  return callConcealer(concealer, Request.TakesMuting) != 0;
+  return numberOf(concealer, Fact.TakesMuting) != 0;
 }
 
 /** Curves are numbered from 0, up to the first with an empty name. */
@@ -47,11 +43,11 @@ export function mutingName(shape: i32, out: usize): i32 {
 
 /** Needs only the file's first 64 bytes at `header`. */
 export function precheckModel(concealer: i32, header: usize, fileBytes: i32): Status {
-  return checkModelHeader(Model.at(header), fileBytes, modelKindOf(concealer));
+  return checkModelHeader(Model.at(header), fileBytes, textOf(concealer, Fact.ModelKind));
 }
 
 /** A model must pass this before `decodePacket` is given it. */
 export function checkModel(concealer: i32, model: usize, fileBytes: i32): Status {
-  const status = checkModelContainer(Model.at(model), fileBytes, modelKindOf(concealer));
-  return status == Status.Ok ? callConcealer(concealer, Request.CheckModel, model) : status;
+  const status = checkModelContainer(Model.at(model), fileBytes, textOf(concealer, Fact.ModelKind));
+  return status == Status.Ok ? checkConcealerModel(concealer, Model.at(model)) : status;
 }

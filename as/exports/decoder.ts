@@ -1,6 +1,6 @@
-import { Request } from '../conceal/concealer';
+import { Fact } from '../conceal/concealer';
 import { MutingCurve } from '../conceal/standard/appendix-iv/muting';
-import { callConcealer } from '../conceal/table';
+import { concealerStateBytes, numberOf, setMuting } from '../conceal/table';
 import { Bytes, Shorts } from '../dsp/arrays';
 import { Scratch } from '../dsp/scratch';
 import { Model } from '../nn/model';
@@ -16,7 +16,7 @@ import {
 import { G722 } from '../codec/g722/codec';
 import { concealPacket, receivePacket } from '../stream/frame-loop';
 import { Status } from '../status';
-import { Block, samplesPerMs, Stream, STREAM_HEADER_BYTES } from '../codec/stream';
+import { Block, MAX_BURST_SAMPLES, samplesPerMs, Stream, STREAM_HEADER_BYTES } from '../codec/stream';
 
 export function codecSampleRate(codec: i32): i32 {
   return isCodec(codec) ? 1000 * samplesPerMs(codec) : Status.BadCodec;
@@ -25,10 +25,8 @@ export function codecSampleRate(codec: i32): i32 {
 /** A multiple of 16, or a status. */
 export function decoderStateBytes(codec: i32, concealer: i32): i32 {
   if (!isCodec(codec)) return Status.BadCodec;
-  if ((callConcealer(concealer, Request.Codecs) & (1 << codec)) == 0) return Status.BadConcealer;
-  return (
-    (STREAM_HEADER_BYTES + codecStateBytes(codec) + callConcealer(concealer, Request.StateBytes, codec) + 15) & ~15
-  );
+  if ((numberOf(concealer, Fact.Codecs) & (1 << codec)) == 0) return Status.BadConcealer;
+  return (STREAM_HEADER_BYTES + codecStateBytes(codec) + concealerStateBytes(concealer, codec) + 15) & ~15;
 }
 
 /** A `bitrate` of 0 and muting parameters of NaN are the defaults. */
@@ -56,7 +54,7 @@ export function initDecoder(
   stream.concealer = concealer;
   stream.concealerOffset = STREAM_HEADER_BYTES + codecStateBytes(codec);
   initDecoding(stream, codec, frameMs, bitrate, enhancer);
-  callConcealer(concealer, Request.SetMuting, state, scratch);
+  setMuting(stream, changetype<MutingCurve>(scratch));
   return Status.Ok;
 }
 
@@ -99,8 +97,8 @@ export function decodePacket(
 }
 
 /**
- * Conceals a lost packet of `samples`, or if that is 0, one as long as the last. `nextBytes` is 0 unless the packet
- * that follows is at `next`. Returns the number of samples, or a status.
+ * Conceals a lost packet of `samples`, or if that is 0, one as long as the last. `nextBytes` is 0 unless what follows
+ * the gap is at `next`, with `samplesBeforeNext` more lost before it. Returns the number of samples, or a status.
  */
 export function concealLoss(
   state: usize,
@@ -110,6 +108,7 @@ export function concealLoss(
   samples: i32,
   next: usize,
   nextBytes: i32,
+  samplesBeforeNext: i32,
   out: usize,
   capacity: i32,
 ): i32 {
@@ -121,7 +120,7 @@ export function concealLoss(
   const block = openBlock(scratch, model, companion, out);
   block.next = Bytes.at(next);
   block.nextBytes = nextBytes;
-  concealPacket(stream, block, samples);
+  concealPacket(stream, block, samples, min(samplesBeforeNext, MAX_BURST_SAMPLES));
   return samples;
 }
 

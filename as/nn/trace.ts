@@ -1,13 +1,16 @@
 // The probes' build defines TRACING, and keeps a log of floats for each network, with what it saw and did. The product
 // has none of this, nor these globals. train/auto/records.py lists the same values in the same order.
 import { Floats, Ints, Shorts } from '../dsp/arrays';
-import { SubBands } from '../dsp/sub-bands';
+import { MAX_BLOCK, SubBands } from '../dsp/sub-bands';
 
 export enum Log {
   Extend,
   Bridge,
   Join,
   Recover,
+  Repair,
+  /** Not a network's: every block as it was before the repair. */
+  Draft,
 }
 
 /** For each log, the address at which it goes on. */
@@ -62,4 +65,10 @@ function traceSamples(samples: Shorts, known: i32, count: i32): void {
   if (!isDefined(TRACING)) return;
   traceSamples(bands.low.from(first), bands.length - first, count);
   traceSamples(bands.high.from(first), bands.length - first, count);
+}
+
+@inline export function traceDraft(block: SubBands): void {
+  traceRecord(Log.Draft, 0);
+  traceValue(<f32>block.length);
+  traceBands(block, 0, MAX_BLOCK);
 }

@@ -1,7 +1,7 @@
 // Both ends of a call, for training `auto`. The receiver is the product's own decoder.
 import { PARAMETERS, readParameters } from '../conceal/g722-recovery';
-import { Request } from '../conceal/concealer';
-import { callConcealer } from '../conceal/table';
+import { Fact } from '../conceal/concealer';
+import { numberOf } from '../conceal/table';
 import { Bytes, Floats, Ints, Shorts } from '../dsp/arrays';
 import { Scratch } from '../dsp/scratch';
 import { concealLoss, decodePacket, initDecoder } from '../exports/decoder';
@@ -19,10 +19,14 @@ export { firstFreeAddress, scratchBytes } from '../exports/memory';
 /** The sender's parameters are noted every 2 ms. */
 const NOTED_EVERY: i32 = 16;
 
-enum Fate {
-  Received,
-  Lost,
-  LostWithNext,
+/** A row of a call's schedule. Lengths are in samples at 8 kHz. */
+@unmanaged
+class Packet {
+  samples: i32;
+  isLost: i32;
+  /** For a lost packet: how much of what follows the gap the decoder is given, and how far off that starts. */
+  nextSamples: i32;
+  samplesBeforeNext: i32;
 }
 
 /** Gives `count` samples of each sub-band of `pcm`, their octets, and the course of the sender's parameters. */
@@ -50,15 +54,11 @@ export function sendG722(
 
 function autoRow(codec: Codec): i32 {
   let row = 0;
-  while (
-    callConcealer(row, Request.Name) != changetype<i32>('auto') ||
-    !(callConcealer(row, Request.Codecs) & (1 << codec))
-  )
-    row++;
+  while (numberOf(row, Fact.Name) != changetype<i32>('auto') || !(numberOf(row, Fact.Codecs) & (1 << codec))) row++;
   return row;
 }
 
-/** Decodes `packets` of `payloads` into `out`. `schedule` has each one's length in samples at 8 kHz, and its fate. */
+/** Decodes `packets` of `payloads` into `out`. `schedule` has a `Packet` for each. */
 export function receiveCall(
   state: usize,
   scratch: usize,
@@ -77,12 +77,14 @@ export function receiveCall(
   initDecoder(state, scratch, codec, autoRow(codec), schedule[0] == 240 ? 30 : 20, bitrate, enhancer, 0, NaN, NaN, NaN);
   startTrace(logEnds);
   for (let packet = 0; packet < packets; packet++) {
-    const row = schedule.from(2 * packet);
-    const samples = row[0] * scale;
+    const row = changetype<Packet>(schedule.from(4 * packet));
+    const samples = row.samples * scale;
     const bytes = bytesForSamples(stream, samples);
-    const nextBytes = row[1] == Fate.LostWithNext ? bytesForSamples(stream, row[2] * scale) : 0;
-    if (row[1] == Fate.Received) decodePacket(state, scratch, model, 0, payloads, bytes, out, samples);
-    else concealLoss(state, scratch, model, 0, samples, payloads + bytes, nextBytes, out, samples);
+    const distance = row.samplesBeforeNext * scale;
+    const next = payloads + bytesForSamples(stream, samples + distance);
+    const nextBytes = bytesForSamples(stream, row.nextSamples * scale);
+    if (row.isLost) concealLoss(state, scratch, model, 0, samples, next, nextBytes, distance, out, samples);
+    else decodePacket(state, scratch, model, 0, payloads, bytes, out, samples);
     payloads += bytes;
     out += 2 * samples;
   }

@@ -1,16 +1,15 @@
 // Cuts a packet into blocks, hands each to the stream's concealer, and keeps the count of what was lost.
-import { callConcealer } from '../conceal/table';
-import { Request } from '../conceal/concealer';
+import { conceal, receive } from '../conceal/table';
 import { blockSamples, bytesForSamples, isUsable } from '../codec/codecs';
 import { Block, MAX_BURST_SAMPLES, Stream } from '../codec/stream';
 
 @inline function receiveBlock(stream: Stream, block: Block): void {
-  callConcealer(stream.concealer, Request.Receive, changetype<usize>(stream), changetype<usize>(block));
+  receive(stream, block);
   stream.burstSamples = 0;
 }
 
 @inline function concealBlock(stream: Stream, block: Block): void {
-  callConcealer(stream.concealer, Request.Conceal, changetype<usize>(stream), changetype<usize>(block));
+  conceal(stream, block);
   if (stream.burstSamples == 0) stream.concealmentEvents++;
   stream.burstSamples = min(stream.burstSamples + block.samples, MAX_BURST_SAMPLES);
   stream.concealedSamples += block.samples;
@@ -42,10 +41,10 @@ export function receivePacket(stream: Stream, block: Block, samples: i32): void 
   stream.isLowEffort = false;
 }
 
-export function concealPacket(stream: Stream, block: Block, samples: i32): void {
+export function concealPacket(stream: Stream, block: Block, samples: i32, samplesBeforeNext: i32): void {
   for (let remaining = samples; remaining > 0; remaining -= block.samples) {
     block.samples = blockSamples(stream, remaining);
-    block.samplesBeforeNext = remaining - block.samples;
+    block.samplesBeforeNext = remaining - block.samples + samplesBeforeNext;
     concealBlock(stream, block);
     block.out = block.out.from(block.samples);
   }

@@ -35,7 +35,7 @@ const FUNCTIONS = {
   voxmend_decoder_size: ['int', ['pointer']],
   voxmend_decoder_init: ['int', ['pointer', 'size_t', 'pointer']],
   voxmend_decode_frame: ['int', ['pointer', 'pointer', 'size_t', 'pointer', 'size_t']],
-  voxmend_conceal_frame: ['int', ['pointer', 'size_t', 'pointer', 'size_t', 'pointer', 'size_t']],
+  voxmend_conceal_gap: ['int', ['pointer', 'size_t', 'size_t', 'pointer', 'size_t', 'pointer', 'size_t']],
   voxmend_set_frame_effort: ['int', ['pointer', 'int']],
   voxmend_decoder_reset: ['int', ['pointer']],
   voxmend_encoder_size: ['int', ['pointer']],
@@ -53,7 +53,7 @@ const FUNCTIONS = {
  * @property {string} [concealment]
  * @property {string | { shape: string, alpha?: number, beta?: number, gamma?: number }} [muting]
  *
- * @typedef {{ next?: Uint8Array | null, samples?: number, effort?: 'full' | 'low' }} Frame
+ * @typedef {{ next?: Uint8Array | null, samples?: number, samplesBeforeNext?: number, effort?: 'full' | 'low' }} Frame
  */
 
 // Every call goes through the same buffers: ref-napi has to register each new one that it sees.
@@ -98,11 +98,11 @@ export class Library {
     return {
       sampleRate: c.voxmend_sample_rate(codecOf(options)),
       reset: () => void this.#checked(c.voxmend_decoder_reset(state)),
-      decodeFrame: (payload, { next, samples = 0, effort } = {}) => {
+      decodeFrame: (payload, { next, samples = 0, samplesBeforeNext = 0, effort } = {}) => {
         if (effort === 'low') c.voxmend_set_frame_effort(state, EFFORT_LOW);
         const count = payload
           ? c.voxmend_decode_frame(state, ...payloadArguments(payload), pcmBuffer, MAX_SAMPLES)
-          : c.voxmend_conceal_frame(state, samples, ...payloadArguments(next), pcmBuffer, MAX_SAMPLES);
+          : c.voxmend_conceal_gap(state, samples, samplesBeforeNext, ...payloadArguments(next), pcmBuffer, MAX_SAMPLES);
         return pcm.slice(0, this.#checked(count));
       },
     };

@@ -103,7 +103,8 @@ Napi::Value Conceal(const Napi::CallbackInfo &call) {
   const auto next = SpanOf<uint8_t>(call[2]);
   const auto out = SpanOf<int16_t>(call[3]);
   voxmend_decoder *decoder = DecoderWithEffort(call[0], call[4]);
-  return Result(call, voxmend_conceal_frame(decoder, samples, next.data, next.length, out.data, out.length));
+  const uint32_t distance = call[5].As<Napi::Number>();
+  return Result(call, voxmend_conceal_gap(decoder, samples, distance, next.data, next.length, out.data, out.length));
 }
 
 Napi::Value FrameSamples(const Napi::CallbackInfo &call) {

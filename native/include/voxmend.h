@@ -220,12 +220,13 @@ VOXMEND_API int voxmend_decode_frame(voxmend_decoder *decoder, const uint8_t *pa
                                      size_t capacity) VOXMEND_MUST_USE VOXMEND_NONNULL(1, 4);
 
 /**
- * Conceals a lost packet, for a caller that knows its length or already has the packet after it.
+ * Conceals a lost packet or a whole gap, for a caller that knows its length or already has what follows it.
  *
  * @param samples     How many samples are missing, or 0 for as many as the last packet had. It is even for G.722,
  *                    and whole frames for iLBC.
- * @param next        The payload right after the loss, or NULL. It is a hint that some concealers aim at: still pass
- *                    it to the following voxmend_decode_frame(). Nothing breaks if another is passed there.
+ * @param next        The payload right after the loss, several in a row joined together, or NULL. It is a hint that
+ *                    some concealers aim at, and "auto" reads up to 80 ms of it. Still pass each payload to
+ *                    voxmend_decode_frame() in its turn. Nothing breaks if another is passed there.
  * @param next_bytes  Its length; ignored for NULL.
  * @param pcm         Receives the samples.
  * @param capacity    The room at `pcm`, in samples.
@@ -233,6 +234,15 @@ VOXMEND_API int voxmend_decode_frame(voxmend_decoder *decoder, const uint8_t *pa
  */
 VOXMEND_API int voxmend_conceal_frame(voxmend_decoder *decoder, size_t samples, const uint8_t *next, size_t next_bytes,
                                       int16_t *pcm, size_t capacity) VOXMEND_MUST_USE VOXMEND_NONNULL(1, 5);
+
+/**
+ * The same for a part of a gap, for a caller that plays one packet at a time.
+ *
+ * @param samples_before_next  How many more samples are missing between these and `next`.
+ */
+VOXMEND_API int voxmend_conceal_gap(voxmend_decoder *decoder, size_t samples, size_t samples_before_next,
+                                    const uint8_t *next, size_t next_bytes, int16_t *pcm,
+                                    size_t capacity) VOXMEND_MUST_USE VOXMEND_NONNULL(1, 6);
 
 typedef enum voxmend_effort {
   VOXMEND_EFFORT_FULL = 0,

@@ -111,6 +111,7 @@ typedef struct {
   voxmend_decoder *decoder;
   bool is_lost;
   size_t lost_samples;
+  size_t samples_before_next;
   /** The packet to decode, or the one after the loss. */
   const uint8_t *payload;
   size_t bytes;
@@ -132,7 +133,8 @@ static int frame_job(const voxmend_workspace *workspace, const void *arguments) 
   const int samples =
       call->is_lost ? voxmend_kernels_concealLoss(voxmend_instance, workspace->state, workspace->scratch, model,
                                                   companion, at_most(call->lost_samples, INT32_MAX), workspace->payload,
-                                                  bytes, workspace->pcm, capacity)
+                                                  bytes, at_most(call->samples_before_next, INT32_MAX), workspace->pcm,
+                                                  capacity)
                     : voxmend_kernels_decodePacket(voxmend_instance, workspace->state, workspace->scratch, model,
                                                    companion, workspace->payload, bytes, workspace->pcm, capacity);
   if (samples <= 0) return samples;
@@ -143,8 +145,8 @@ static int frame_job(const voxmend_workspace *workspace, const void *arguments) 
 }
 
 static int run_frame(const frame_call *call) {
-  const bool has_negative =
-      is_negative(call->capacity) || is_negative(call->lost_samples) || (call->payload && is_negative(call->bytes));
+  const bool has_negative = is_negative(call->capacity) || is_negative(call->lost_samples) ||
+                            is_negative(call->samples_before_next) || (call->payload && is_negative(call->bytes));
   if (!call->pcm || has_negative) return VOXMEND_ERROR_BAD_ARGUMENT;
   const int status = check_object(call->decoder, DECODER_TAG);
   return status < 0 ? status : voxmend_run(frame_job, call);
@@ -152,12 +154,17 @@ static int run_frame(const frame_call *call) {
 
 int voxmend_decode_frame(voxmend_decoder *decoder, const uint8_t *payload, size_t bytes, int16_t *pcm,
                          size_t capacity) {
-  return run_frame(&(frame_call){decoder, !payload, 0, payload, bytes, pcm, capacity});
+  return run_frame(&(frame_call){decoder, !payload, 0, 0, payload, bytes, pcm, capacity});
 }
 
 int voxmend_conceal_frame(voxmend_decoder *decoder, size_t samples, const uint8_t *next, size_t next_bytes,
                           int16_t *pcm, size_t capacity) {
-  return run_frame(&(frame_call){decoder, true, samples, next, next_bytes, pcm, capacity});
+  return voxmend_conceal_gap(decoder, samples, 0, next, next_bytes, pcm, capacity);
+}
+
+int voxmend_conceal_gap(voxmend_decoder *decoder, size_t samples, size_t samples_before_next, const uint8_t *next,
+                        size_t next_bytes, int16_t *pcm, size_t capacity) {
+  return run_frame(&(frame_call){decoder, true, samples, samples_before_next, next, next_bytes, pcm, capacity});
 }
 
 int voxmend_set_frame_effort(voxmend_decoder *decoder, voxmend_effort effort) {

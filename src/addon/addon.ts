@@ -24,6 +24,7 @@ interface Addon {
     next: Uint8Array | null | undefined,
     out: Int16Array,
     isLowEffort: boolean,
+    samplesBeforeNext: number,
   ): number;
   frameSamples(state: Uint8Array, payload: Uint8Array | null): number;
   readStats(state: Uint8Array): DecoderStats;

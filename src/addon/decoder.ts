@@ -60,7 +60,14 @@ class NativeDecoder implements Decoder {
     const bytes = payload && bytesOf(payload);
     const count = bytes
       ? addon.decode(this.#state, bytes, out, isLowEffort)
-      : addon.conceal(this.#state, lostSamples, options?.next && bytesOf(options.next), out, isLowEffort);
+      : addon.conceal(
+          this.#state,
+          lostSamples,
+          options?.next && bytesOf(options.next),
+          out,
+          isLowEffort,
+          options?.samplesBeforeNext ?? 0,
+        );
     if (count < 0) {
       checkLibraryStatus(count);
       throw frameError(count, this.codec, payload, options, lostSamples || addon.frameSamples(this.#state, bytes));

@@ -84,7 +84,18 @@ class WasmDecoder implements Decoder {
     const bytes = payload ? copyPayloadIn(payload) : next ? copyPayloadIn(next) : 0;
     const count = payload
       ? kernels.decodePacket(state, scratch, this.#model, this.#companion, input, bytes, pcm, capacity)
-      : kernels.concealLoss(state, scratch, this.#model, this.#companion, lostSamples, input, bytes, pcm, capacity);
+      : kernels.concealLoss(
+          state,
+          scratch,
+          this.#model,
+          this.#companion,
+          lostSamples,
+          input,
+          bytes,
+          options?.samplesBeforeNext ?? 0,
+          pcm,
+          capacity,
+        );
     if (count < 0) {
       throw frameError(
         count,

@@ -23,15 +23,17 @@ export type Payload = Uint8Array | Int16Array;
 export interface FrameOptions {
   /** Where to write the samples. The result is this array, or a view of its start if it is longer than the frame. */
   out?: Int16Array | undefined;
-  /** For a lost packet: the packet right after it, if that has arrived. Still pass it to the following call. */
+  /** For a loss: the packet after the gap, or several in a row joined together. Still decode each in its turn. */
   next?: Payload | null | undefined;
-  /** For a lost packet: how many samples are missing. By default, as many as the last packet had. */
+  /** For a loss: how many samples to conceal, which may be a whole gap. By default, as many as the last packet had. */
   samples?: number | undefined;
+  /** For a loss: how many more samples are missing between these and `next`; default 0. */
+  samplesBeforeNext?: number | undefined;
   /** For this frame only; default `full`. The frame that ends a loss of low effort is as cheap. */
   effort?: Effort | undefined;
 }
 
-const OPTION_NAMES = ['out', 'next', 'samples', 'effort'];
+const OPTION_NAMES = ['out', 'next', 'samples', 'samplesBeforeNext', 'effort'];
 
 export function checkEffort(effort: unknown): void {
   if (effort !== undefined) checkChoice('effort', effort, EFFORTS);
@@ -51,10 +53,13 @@ export function checkFrameArguments(codec: Codec, payload: unknown, options: Fra
   checkPayload('payload', codec, payload, ', or null for a lost packet');
   if (options === undefined) return;
   checkOptionNames('the options of decodeFrame', options, OPTION_NAMES);
-  const { out, next, samples, effort } = options;
+  const { out, next, samples, samplesBeforeNext, effort } = options;
   if (out !== undefined && !isSamples(out)) throw wrongType('out', 'an Int16Array', out);
   if (next !== undefined) checkPayload('next', codec, next, ' or null');
   checkEffort(effort);
+  if (samplesBeforeNext !== undefined && samplesBeforeNext !== 0) {
+    checkPositiveInteger('samplesBeforeNext', samplesBeforeNext, 'a whole number from 0');
+  }
   if (samples !== undefined) {
     checkPositiveInteger('samples', samples, RULES[codec].samples);
     if (payload !== null) throw new RangeError('samples is the length of a lost packet, so payload must be null');

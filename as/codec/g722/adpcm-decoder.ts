@@ -55,13 +55,3 @@ export function decodeBands(
 export function coarseBands(work: DecodingWork, count: i32, low: Shorts, high: Shorts): void {
   reconstruct(work, work.differences, count, low, high);
 }
-
-/** The power of what the codes added to the predictors' estimates: the lower band's in lane 0, the higher's in 1. */
-export function differencePowers(work: DecodingWork, count: i32): v128 {
-  let sums = f32x4.splat(0);
-  for (let n = 0; n < count; n++) {
-    const pair = f32x4.convert_i32x4_s(v128.load64_zero(work.differences.address(2 * n)));
-    sums = f32x4.add(sums, f32x4.mul(pair, pair));
-  }
-  return f32x4.div(sums, f32x4.splat(<f32>count));
-}

@@ -1,11 +1,13 @@
 // The call's own background, which a long burst fades into. It is the quietest 16 ms of late, played as short grains
 // from random places and with random signs, which keeps its spectrum and nothing else.
 import { fieldBytes, Shorts } from '../../dsp/arrays';
-import { smoothStep, sumOfFloats, toSample } from '../../dsp/math';
+import { smoothStep, toSample } from '../../dsp/math';
 import { nextNoise } from '../../dsp/noise';
 import { Scratch } from '../../dsp/scratch';
 import { SubBands } from '../../dsp/sub-bands';
 import { meanSquare } from '../../dsp/vectors';
+import { totalOf } from '../common/guard';
+import { Origin } from './sizes';
 
 export const BACKGROUND_SAMPLES: i32 = 128;
 /** Grains overlap by half. */
@@ -15,11 +17,15 @@ const PLACES: i32 = BACKGROUND_SAMPLES - 2 * HOP;
 const RISE: f32 = 0.00017;
 /** What follows a loss, or the start of a call, is not heard for this long: a decoder is still settling. */
 const SETTLING_SAMPLES: i32 = 400;
-/** A background is at least 10 dB under the loudest of its call, or else under −50 dBov. A steady tone has none. */
+/** A background is at least 10 dB under the loudest of its call, or else quiet. A steady tone has none. */
 const MAX_SHARE_OF_LOUDEST: f32 = 0.1;
-const QUIET_POWER: f32 = 50 * 50;
+/** Nothing received vouches for it, and the sender may have muted. So it is never played above −53 dBov. */
+const QUIET_POWER: f32 = 70 * 70;
 /** G.722's idle pattern is below this. Zeros in its place keep the decoder in step with a silent sender. */
 export const SILENT_POWER: f32 = 8;
+/** The background fades in turn from 4 to 5 s into a burst, so that a dead line sounds dead. */
+const SILENT_FROM: i32 = 40000;
+const LAST_FADE_SAMPLES: f32 = 8000;
 
 const FIELD_BYTES: i32 = fieldBytes<Background>();
 export const BACKGROUND_BYTES: i32 = FIELD_BYTES + 4 * BACKGROUND_SAMPLES;
@@ -40,7 +46,7 @@ export class Background {
   private threshold: f32;
   private settledSamples: i32;
 
-  @inline private sound(scratch: Scratch): SubBands {
+  @inline sound(scratch: Scratch): SubBands {
     const low = Shorts.at(changetype<usize>(this) + FIELD_BYTES);
     return SubBands.of(low, low.from(BACKGROUND_SAMPLES), BACKGROUND_SAMPLES, scratch);
   }
@@ -68,11 +74,23 @@ export class Background {
   }
 
   /** Adds `share` of it to `plan`, which starts `position` samples into its burst, and never above `powerBefore`. */
-  addTo(plan: SubBands, position: i32, share: f32, powerBefore: f32, loudestPower: f32, scratch: Scratch): void {
+  addTo(
+    plan: SubBands,
+    position: i32,
+    share: f32,
+    powerBefore: f32,
+    loudestPower: f32,
+    origin: Origin,
+    scratch: Scratch,
+  ): void {
+    share = min(share, <f32>(SILENT_FROM - position - plan.length) / LAST_FADE_SAMPLES);
+    if (share <= 0) return;
     const sound = this.sound(scratch.enter());
-    const power = sumOfFloats(sound.latestPowers(sound.length));
-    if (power <= SILENT_POWER || power > max(MAX_SHARE_OF_LOUDEST * loudestPower, QUIET_POWER)) return;
-    const gain: f32 = share * sqrt(min<f32>(1, powerBefore / power));
+    const power = totalOf(sound.latestPowers(sound.length));
+    // At 16 kHz, a sub-band has half the amplitude of the output.
+    const quiet: f32 = origin <= Origin.Wideband ? QUIET_POWER / 4 : QUIET_POWER;
+    if (power <= SILENT_POWER || power > max(MAX_SHARE_OF_LOUDEST * loudestPower, quiet)) return;
+    const gain: f32 = share * sqrt(min<f32>(1, min(powerBefore, quiet) / power));
     for (let n = 0; n < plan.length; n++) {
       const phase = (position + n) % HOP;
       const older = chanceOf((position + n) / HOP);

@@ -6,11 +6,13 @@ import { mergeBands } from '../../codec/g722/qmf';
 import { Model } from '../../nn/model';
 import { Status } from '../../status';
 import { Block, Codec, Stream } from '../../codec/stream';
-import { Origin } from './filler/filler';
+import { Future } from './future';
+import { Origin } from './sizes';
 import { checkAutoModel } from './model';
+import { previewedSamples } from './choice';
 import { Player, PLAYER_BYTES } from './player';
 import { G722Recovery, RECOVERY_BYTES } from '../g722-recovery';
-import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
+import { SubBands } from '../../dsp/sub-bands';
 
 const PLAYER_AT: i32 = fieldBytes<G722Auto>();
 
@@ -23,7 +25,7 @@ export class G722Auto {
     return Player.at(changetype<usize>(this) + PLAYER_AT);
   }
 
-  /** Brought up to date with all that has been played. */
+  /** Brought up to date with all that has been drafted. */
   @inline private recovery(codec: G722, model: Model, scratch: Scratch): G722Recovery {
     const state = changetype<usize>(this) + PLAYER_AT + PLAYER_BYTES;
     const history = this.player.history(scratch);
@@ -47,8 +49,8 @@ export class G722Auto {
     const scratch = block.scratch.enter();
     const bands = SubBands.take(count, scratch);
     const model = this.player.modelToReceive(stream, block);
-    const ceilings = this.recovery(codec, model, scratch).decode(block.payload, bands, scratch);
-    this.player.receive(bands, ceilings, Origin.G722, model, scratch);
+    const vouched = this.recovery(codec, model, scratch).decode(block.payload, bands, scratch);
+    this.player.receive(bands, vouched, Origin.G722, model, scratch);
     mergeBands(codec.qmfMemory, bands.low, bands.high, count, block.out, scratch);
   }
 
@@ -60,15 +62,19 @@ export class G722Auto {
     const recovery = this.recovery(codec, model, scratch);
     if (stream.burstSamples == 0) recovery.startBurst();
 
-    const bridges = block.samplesBeforeNext == 0 && Player.canBridge(count, block.nextBytes, model);
-    const future = SubBands.take(bridges ? min(block.nextBytes, MAX_BLOCK) : 0, scratch);
-    if (bridges) recovery.preview(block.next, count, future, scratch);
+    const distance = block.samplesBeforeNext >> 1;
+    const future = Future.of(
+      SubBands.take(previewedSamples(count, distance, block.nextBytes, model), scratch),
+      distance,
+      scratch,
+    );
+    if (future.isKnown) future.vouched = recovery.preview(block.next, count, distance, future.bands, scratch);
 
     const bands = SubBands.take(count, scratch);
     this.player.conceal(bands, future, Origin.G722, model, scratch);
-    // A bridged frame is the dearest of all, so the frame after it does this for it.
-    if (bridges) this.unfollowed = count;
-    else recovery.followConcealment(bands, scratch);
+    // A frame with a preview is the dearest of all, so the frame after it does this for it.
+    if (future.isKnown) this.unfollowed = count;
+    else recovery.followConcealment(this.player.history(scratch).last(count, scratch), scratch);
     mergeBands(codec.qmfMemory, bands.low, bands.high, count, block.out, scratch);
   }
 }

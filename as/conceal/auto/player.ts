@@ -1,40 +1,50 @@
-// Plays the gap filler's plans block by block, and joins the last one to what is received. All of it passes the guard.
+// Takes every block of a call through `auto`, in sub-bands. First comes a draft: the gap filler's plan, or what was
+// received, joined to it. The repair then corrects the draft. Last, the limiter holds the result under the guard's
+// ceilings. The draft is held under the same ones, since later drafts are made from it.
 import { fieldBytes, Shorts } from '../../dsp/arrays';
 import { crossFade } from '../../dsp/cross-fade';
-import { sumOfFloats } from '../../dsp/math';
 import { Scratch } from '../../dsp/scratch';
-import { HISTORY_SAMPLES, SubBands } from '../../dsp/sub-bands';
-import { meanSquare } from '../../dsp/vectors';
+import { HISTORY_SAMPLES, MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 import { Block, Stream } from '../../codec/stream';
 import { Model } from '../../nn/model';
-import { traceValue } from '../../nn/trace';
+import { traceDraft, traceValue } from '../../nn/trace';
 import { CALL_MEMORY_BYTES, CallMemory } from '../common/call-memory';
-import { Guard, limitPlan } from '../common/guard';
-import { isFirstVersion } from '../common/model-version';
-import { Background, BACKGROUND_BYTES, BACKGROUND_SAMPLES, SILENT_POWER } from './background';
-import { Burst, removeOffsets } from './burst';
-import { CROSS_FADE, joinSamples, Maker, MIN_SIDE_SAMPLES, Origin, PLAN_SAMPLES, planGap } from './filler/filler';
+import { fade, Guard, GUARD_BYTES, isDoubted, totalOf } from '../common/guard';
+import { Limiter, limitPreview } from '../common/limiter';
+import { Tones } from '../common/tones';
+import { Background, BACKGROUND_BYTES, BACKGROUND_SAMPLES } from './background';
+import { chooseFill, Fill, isJoined, isRepaired } from './choice';
+import { joinSamples, mixPlan } from './filler/filler';
+import { holdSteady, removeOffsets, repeatPlainly } from './filler/plain';
+import { Future } from './future';
+import { Task } from './model';
+import { Repair, REPAIR_BYTES } from './repair/repair';
+import { REPAIRED_SAMPLES, Scene } from './repair/scene';
+import { CROSS_FADE, Origin, PLAN_SAMPLES } from './sizes';
 
 /** Shorter blocks share one plan. */
 const MIN_PLANNED: i32 = 80;
 /** What is kept of a plan once its first block has been played. */
 const KEPT_SAMPLES: i32 = MIN_PLANNED + CROSS_FADE;
-/** How far a joined block's power may exceed that of the block as it came, or of the gap's end. */
-const JOIN_HEADROOM: f32 = 1.5;
 
-const GUARD_AT: i32 = fieldBytes<Player>();
-const BURST_AT: i32 = GUARD_AT + fieldBytes<Guard>();
-const CALL_AT: i32 = BURST_AT + fieldBytes<Burst>();
+const DRAFT_LIMITER_AT: i32 = fieldBytes<Player>();
+const LAST_LIMITER_AT: i32 = DRAFT_LIMITER_AT + fieldBytes<Limiter>();
+const TONES_AT: i32 = LAST_LIMITER_AT + fieldBytes<Limiter>();
+const GUARD_AT: i32 = TONES_AT + fieldBytes<Tones>();
+const CALL_AT: i32 = GUARD_AT + GUARD_BYTES;
 const BACKGROUND_AT: i32 = CALL_AT + CALL_MEMORY_BYTES;
-const HISTORY_AT: i32 = BACKGROUND_AT + BACKGROUND_BYTES;
+const REPAIR_AT: i32 = BACKGROUND_AT + BACKGROUND_BYTES;
+const HISTORY_AT: i32 = REPAIR_AT + REPAIR_BYTES;
 const KEPT_AT: i32 = HISTORY_AT + 4 * HISTORY_SAMPLES;
 export const PLAYER_BYTES: i32 = KEPT_AT + 4 * KEPT_SAMPLES;
 
-/** The gap filler's part of a stream's state. Blocks are in sub-bands, and have at most MAX_BLOCK samples. */
+/** `auto`'s part of a stream's state. Blocks have at most MAX_BLOCK samples. */
 @unmanaged
 export class Player {
   /** How many of the kept samples can still be played. A cross-fade's worth follows them. */
   private playable: i32;
+  /** Of the last block as it was heard, if that was not its draft. Otherwise 0. */
+  private repairedPower: f32;
   /** No network made the last plan, so none follows it up. */
   private isPlain: bool;
 
@@ -42,31 +52,47 @@ export class Player {
     return changetype<Player>(address);
   }
 
-  @inline private get guard(): Guard {
-    return changetype<Guard>(changetype<usize>(this) + GUARD_AT);
+  @inline private part<T>(offset: i32): T {
+    return changetype<T>(changetype<usize>(this) + offset);
   }
 
-  @inline private get burst(): Burst {
-    return changetype<Burst>(changetype<usize>(this) + BURST_AT);
+  @inline private get guard(): Guard {
+    return this.part<Guard>(GUARD_AT);
+  }
+
+  @inline private get tones(): Tones {
+    return this.part<Tones>(TONES_AT);
+  }
+
+  @inline private get repair(): Repair {
+    return this.part<Repair>(REPAIR_AT);
+  }
+
+  @inline private get draftLimiter(): Limiter {
+    return this.part<Limiter>(DRAFT_LIMITER_AT);
+  }
+
+  @inline private get lastLimiter(): Limiter {
+    return this.part<Limiter>(LAST_LIMITER_AT);
   }
 
   @inline get call(): CallMemory {
-    return changetype<CallMemory>(changetype<usize>(this) + CALL_AT);
+    return this.part<CallMemory>(CALL_AT);
   }
 
   @inline get background(): Background {
-    return changetype<Background>(changetype<usize>(this) + BACKGROUND_AT);
+    return this.part<Background>(BACKGROUND_AT);
   }
 
-  /** The latest output. */
+  /** The latest drafts. */
   @inline history(scratch: Scratch): SubBands {
-    const low = Shorts.at(changetype<usize>(this) + HISTORY_AT);
+    const low = this.part<Shorts>(HISTORY_AT);
     return SubBands.of(low, low.from(HISTORY_SAMPLES), HISTORY_SAMPLES, scratch);
   }
 
   /** The part of the last plan that has not been played. */
   @inline kept(scratch: Scratch): SubBands {
-    const low = Shorts.at(changetype<usize>(this) + KEPT_AT);
+    const low = this.part<Shorts>(KEPT_AT);
     return SubBands.of(low, low.from(KEPT_SAMPLES), KEPT_SAMPLES, scratch);
   }
 
@@ -79,77 +105,130 @@ export class Player {
     return this.isPlain ? Model.at(0) : Player.modelToConceal(stream, block);
   }
 
-  /** Whether a block of `count` lost samples can be bridged to `following` received ones. */
-  @inline static canBridge(count: i32, following: i32, model: Model): bool {
-    return model.exists && min(count, following) >= MIN_SIDE_SAMPLES;
+  /** Whether the next received block follows a gap so closely that it may be changed. */
+  @inline get isMending(): bool {
+    return this.call.samplesSinceBurst < REPAIRED_SAMPLES || this.repair.hasTail;
   }
 
-  /** Fills `out`. `future` is what follows it, and is empty unless `canBridge`. */
-  conceal(out: SubBands, future: SubBands, origin: Origin, model: Model, scratch: Scratch): void {
+  /** Fills `out`. `future` is as long as `previewedSamples` says. */
+  conceal(out: SubBands, future: Future, origin: Origin, model: Model, scratch: Scratch): void {
     scratch = scratch.enter();
     const count = out.length;
+    const call = this.call;
+    const guard = this.guard;
     const history = this.history(scratch);
     const kept = this.kept(scratch);
-    let plan = kept;
-    const isBridged = future.length > 0;
-    if (!this.call.inBurst) {
-      this.burst.start(history);
-      this.guard.reset();
-    }
-    if (isBridged || !this.call.inBurst || count > this.playable) {
-      this.playable = isBridged ? count : max(count, MIN_PLANNED);
-      plan = this.plan(future, origin, model, scratch);
-    }
+    const isPlanned = future.isAdjacent || !call.inBurst || count > this.playable;
+    if (isPlanned) this.playable = future.isAdjacent ? count : max(count, MIN_PLANNED);
+    if (!call.inBurst) guard.startBurst(history, this.repairedPower);
+
+    const plan = isPlanned ? SubBands.take(PLAN_SAMPLES, scratch) : kept;
+    const isTone = isPlanned && this.tones.continueInto(history, !call.inBurst, plan, scratch);
+    const isInTone = this.tones.isRecent;
+    if (future.isKnown) limitPreview(future.bands.first(MAX_BLOCK, scratch), future.vouched, guard, history, isInTone);
+    const ceilings = guard.forLost(call.lostSoFar, this.playable, future.bands, future.distance, isInTone);
+    if (isPlanned) this.plan(plan, isTone, ceilings, future, origin, model, scratch);
+
     this.playable -= count;
     out.low.copy(plan.low, count);
     out.high.copy(plan.high, count);
     kept.low.copy(plan.low.from(count), this.playable + CROSS_FADE);
     kept.high.copy(plan.high.from(count), this.playable + CROSS_FADE);
-    history.append(out, count);
-    this.call.noteLost(count, isBridged);
+    this.draftLimiter.restartAfter(out);
+    this.finish(out, true, future, ceilings, origin, this.isPlain ? Model.at(0) : model, scratch);
+    guard.advance(count);
+    call.noteLost(count, future.isAdjacent);
     this.background.noteLost();
   }
 
-  /** Plans the playable samples and a cross-fade, in `scratch`. */
-  private plan(future: SubBands, origin: Origin, model: Model, scratch: Scratch): SubBands {
+  /** Drafts the playable samples and a cross-fade. If there `isTone`, `plan` has it already. */
+  private plan(
+    plan: SubBands,
+    isTone: bool,
+    ceilings: v128,
+    future: Future,
+    origin: Origin,
+    model: Model,
+    scratch: Scratch,
+  ): void {
     const count = this.playable;
-    const position = this.call.lostSoFar;
+    const call = this.call;
     const history = this.history(scratch);
-    const burst = this.burst;
-    const ceiling = burst.ceiling(position, count, future, this.call.isInTone);
-    const plan = SubBands.take(PLAN_SAMPLES, scratch);
-    if (ceiling > SILENT_POWER) {
-      const maker = planGap(history, future, count, origin, this.call, model, plan, scratch);
-      this.isPlain = maker == Maker.Plain;
-      if (maker == Maker.Network) traceValue(ceiling);
-    } else {
-      this.isPlain = !model.exists;
-      plan.low.clear(PLAN_SAMPLES);
-      plan.high.clear(PLAN_SAMPLES);
+    const fill = chooseFill(
+      totalOf(ceilings),
+      totalOf(history.latestPowers(MAX_BLOCK)),
+      isTone,
+      future,
+      origin,
+      call,
+      model,
+    );
+    if (fill == Fill.Silence) plan.clear();
+    else if (fill == Fill.Repeat) repeatPlainly(history, plan, scratch);
+    else if (fill == Fill.Hold) holdSteady(history, plan, scratch);
+    else if (fill != Fill.Tone) {
+      const after = future.bands.first(fill == Fill.Bridge ? MAX_BLOCK : 0, scratch);
+      mixPlan(
+        fill == Fill.Bridge ? Task.Bridge : Task.Extend,
+        history,
+        after,
+        count,
+        origin,
+        call,
+        model,
+        plan,
+        scratch,
+      );
+      traceValue(totalOf(ceilings));
     }
+    this.isPlain = !model.exists || fill == Fill.Tone;
+    // A network's plan has measured this on its way.
+    if (!call.inBurst && fill < Fill.Extend) call.measureSpectrumBeforeBurst(history, scratch);
+
     plan.length = count + CROSS_FADE;
-    if (position > 0 && future.length == 0) removeOffsets(plan);
-    limitPlan(plan, count, ceiling, history);
-    const share: f32 = future.length > 0 ? 0 : burst.backgroundShare(position + count);
-    if (share > 0) this.background.addTo(plan, position, share, burst.powerBefore, this.call.loudestPower, scratch);
-    return plan;
+    if (call.inBurst && !future.isAdjacent) removeOffsets(plan);
+    this.draftLimiter.restartAfter(history);
+    this.draftLimiter.limit(plan, count, ceilings);
+    if (future.isAdjacent) return;
+    const share: f32 = 1 - fade(call.lostSoFar + count);
+    this.background.addTo(plan, call.lostSoFar, share, this.guard.powerBefore, call.loudestPower, origin, scratch);
   }
 
   /**
-   * Takes a received block. After a burst it changes the block's start, and returns how many samples it changed.
-   * `ceilings` are the most power that the codec can vouch for in each band.
+   * Takes a received block, which near a gap it changes. Returns how many samples of the draft a join replaced.
+   * `vouched` is the most power that the codec can vouch for in each band.
    */
-  receive(block: SubBands, ceilings: v128, origin: Origin, model: Model, scratch: Scratch): i32 {
+  receive(block: SubBands, vouched: v128, origin: Origin, model: Model, scratch: Scratch): i32 {
     scratch = scratch.enter();
     const history = this.history(scratch);
-    const changed = this.call.inBurst ? this.join(block, origin, model, scratch) : 0;
-    if (this.guard.mayCut(ceilings)) this.guard.limit(block, ceilings, history);
-    history.append(block, block.length);
-    const power = meanSquare(block.low, block.length);
-    this.call.noteReceived(power, block.length);
+    let powers = block.powers(0, block.length);
+    const believed = this.guard.believed(powers, vouched, this.tones.isRecent);
+    let joined = 0;
+    if (this.isMending || isDoubted(vouched) || this.draftLimiter.isCutting) {
+      const ceilings = this.guard.forReceived(powers, believed, history, this.tones.isRecent);
+      if (this.call.inBurst) joined = this.join(block, origin, model, scratch);
+      // Exact samples need no limit, but what a join has made of them does.
+      if (joined > 0 || isDoubted(vouched) || this.draftLimiter.isCutting)
+        this.draftLimiter.limit(block, block.length, ceilings);
+      powers = block.powers(0, block.length);
+      this.finish(block, false, Future.of(block.first(0, scratch), 0, scratch), ceilings, origin, model, scratch);
+    } else {
+      history.append(block, block.length);
+      traceDraft(block);
+    }
     const latest = history.low.from(HISTORY_SAMPLES - BACKGROUND_SAMPLES);
-    if (this.background.wants(power, block.length, latest, 1)) this.background.keep(history, scratch);
-    return changed;
+    if (this.listen(f32x4.extract_lane(powers, 0), believed, block.length, latest, 1))
+      this.background.keep(history, scratch);
+    return joined;
+  }
+
+  /** Notes a received block. Returns whether the background is to be kept; see `Background.wants` for the rest. */
+  @inline listen(power: f32, believed: v128, count: i32, latest: Shorts, scale: i32): bool {
+    if (!this.isMending) this.repairedPower = 0;
+    this.guard.noteReceived(believed, count);
+    this.tones.noteReceived(count);
+    this.call.noteReceived(power, count);
+    return this.background.wants(power, count, latest, scale);
   }
 
   private join(block: SubBands, origin: Origin, model: Model, scratch: Scratch): i32 {
@@ -157,22 +236,50 @@ export class Player {
     const history = this.history(scratch);
     let plan = this.kept(scratch);
     let replaced = 0;
-    // After a bridge a cross-fade is enough.
-    const isDue = model.exists && (!this.call.isBridged || (origin == Origin.G722 && isFirstVersion(model)));
-    if (isDue && block.length >= MIN_SIDE_SAMPLES) {
+    if (isJoined(block.length, this.call, model)) {
       plan = SubBands.take(PLAN_SAMPLES, scratch);
-      planGap(history, block, 0, origin, this.call, model, plan, scratch);
+      mixPlan(Task.Join, history, block, 0, origin, this.call, model, plan, scratch);
       traceValue(Infinity);
       replaced = joinSamples(block.length);
     }
     const faded = min(CROSS_FADE, block.length);
-    const around = max(sumOfFloats(block.peakPowers()), sumOfFloats(history.latestPowers(MIN_PLANNED)));
-    plan.length = replaced + faded;
-    limitPlan(plan, plan.length, JOIN_HEADROOM * around, history);
     block.low.copy(plan.low, replaced);
     block.high.copy(plan.high, replaced);
     crossFade(plan.low.from(replaced), block.low.from(replaced), faded);
     crossFade(plan.high.from(replaced), block.high.from(replaced), faded);
     return replaced + faded;
+  }
+
+  /** Remembers the draft in `block`, and turns it into what is heard. */
+  private finish(
+    block: SubBands,
+    isLost: bool,
+    future: Future,
+    ceilings: v128,
+    origin: Origin,
+    model: Model,
+    scratch: Scratch,
+  ): void {
+    const count = block.length;
+    const history = this.history(scratch);
+    const limiter = this.lastLimiter;
+    if (this.repairedPower == 0) limiter.restartAfter(history);
+    history.append(block, count);
+    traceDraft(block);
+
+    const scene = changetype<Scene>(scratch.take(<i32>offsetof<Scene>()));
+    scene.draft = history;
+    scene.count = count;
+    scene.isLost = isLost;
+    scene.future = future;
+    scene.origin = origin;
+    scene.call = this.call;
+    scene.background = this.background.sound(scratch);
+    const repairs = isRepaired(count, isLost, future, this.tones.isRecent, this.call, model);
+    this.repairedPower = 0;
+    if (!this.repair.apply(scene, repairs ? model : Model.at(0), block, scratch)) return;
+    // The draft is above its ceilings only by the call's background, which may stay.
+    limiter.limit(block, count, f32x4.pmax(ceilings, history.latestPowers(count)));
+    this.repairedPower = totalOf(block.powers(0, count));
   }
 }

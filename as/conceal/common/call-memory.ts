@@ -13,8 +13,6 @@ export const CALL_MEMORY_BYTES: i32 = FIELD_BYTES + 4 * BANDS;
 /** In each sample, the loudest power falls by 1 dB a second and the quietest rises by 4 dB a second. */
 const PEAK_DECAY: f32 = 0.00003;
 const FLOOR_RISE: f32 = 0.00012;
-/** Under heavy loss a tone is not known again at every gap, since its decode is too rough. */
-const TONE_SAMPLES: i32 = 1600;
 const MAX_COUNTED_SAMPLES: i32 = 1 << 20;
 
 /** What is remembered of a call beyond its latest samples. Counts are in 8 kHz samples. */
@@ -28,8 +26,6 @@ export class CallMemory {
   /** Received since the last burst, if there has been one. It stands still during a burst. */
   receivedSamples: i32;
   noiseSeed: i32;
-  /** How many more must be received before a tone that was concealed is taken to be over. */
-  private toneSamples: i32;
   inBurst: bool;
   /** Whether the last block was lost, and led up to the next packet. */
   isBridged: bool;
@@ -47,15 +43,6 @@ export class CallMemory {
   /** 0 during a burst, and very many before the first. */
   @inline get samplesSinceBurst(): i32 {
     return this.inBurst ? 0 : this.burstSamples == 0 ? MAX_COUNTED_SAMPLES : this.receivedSamples;
-  }
-
-  /** A tone keeps its level, so it is given no room to rise. With any, it would grow from one loss to the next. */
-  @inline get isInTone(): bool {
-    return this.toneSamples > 0;
-  }
-
-  @inline noteTone(): void {
-    this.toneSamples = TONE_SAMPLES;
   }
 
   /** Lanes 0 and 1 of `powers` have each band's in the last frame, and in the one half a hop before it. */
@@ -91,7 +78,6 @@ export class CallMemory {
     traceElapsed(count);
     this.receivedSamples = min((this.inBurst ? 0 : this.receivedSamples) + count, MAX_COUNTED_SAMPLES);
     this.inBurst = this.isBridged = false;
-    this.toneSamples = max(this.toneSamples - count, 0);
     if (count < 8) return;
     const power: f32 = 1 + meanSquare;
     const isFirst = this.loudestPower == 0;

@@ -1,9 +1,10 @@
 // Estimates the sender's ADPCM state after a loss. Most of the damage of a loss comes from decoding with a wrong one.
+import { BAND_NETWORK_LAYERS } from '../../nn/band-network';
 import { Dense } from '../../nn/dense';
 import { Scratch } from '../../dsp/scratch';
 import { AdpcmState } from '../../codec/g722/adpcm-state';
 import { Model } from '../../nn/model';
-import { isResidualStack, RESIDUAL_STACK_LAYERS, runResidualStack } from '../../nn/residual-stack';
+import { isResidualStack, runResidualStack } from '../../nn/residual-stack';
 import { durationFeature, FeatureList } from '../../nn/features';
 import { Log, trace, traceRecord } from '../../nn/trace';
 import { Evidence } from './evidence';
@@ -23,9 +24,9 @@ export enum Basis {
   Estimated,
 }
 
-/** It is the last network in a model of the kind `auto`. */
+/** In a model of the kind `auto`, it follows the gap filler's three networks. */
 @inline function recoveryNetwork(model: Model): Dense {
-  return Dense.at(model.tensor(model.tensorCount - Dense.tensorsFor(RESIDUAL_STACK_LAYERS)));
+  return Dense.at(model.tensor(0)).later(3 * BAND_NETWORK_LAYERS);
 }
 
 export function hasRecoveryNetwork(model: Model): bool {

@@ -5,25 +5,28 @@ import { Scratch } from '../../dsp/scratch';
 import { encodeBands } from '../../codec/g722/adpcm-encoder';
 import { ADPCM_STATE_BYTES, AdpcmState } from '../../codec/g722/adpcm-state';
 import { G722 } from '../../codec/g722/codec';
-import { DecodingWork } from '../../codec/g722/decoding-loop';
 import { Model } from '../../nn/model';
 import { CallMemory } from '../common/call-memory';
-import { SubBands } from '../../dsp/sub-bands';
+import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 import { Evidence } from './evidence';
 import { isIdle, staysIdle, takeIdlePoles } from './idle';
-import { limitTwist } from './twist';
-import { isFirstVersion } from '../common/model-version';
-import { Ceilings } from './ceilings';
-import { limitAlone, noCeilings } from '../common/guard';
-import { differencePowers } from '../../codec/g722/adpcm-decoder';
+import { CodeLevel } from './code-level';
+import { noDoubt } from '../common/guard';
+import { limitTwist } from '../common/tones';
 import { readParameters, writeParameters, PARAMETERS } from './parameters';
 import { Basis, MIN_RECOVERY_OCTETS, recoverState } from './estimate';
 
 export { hasRecoveryNetwork } from './estimate';
 export { PARAMETERS, readParameters } from './parameters';
 
+@unmanaged
+class Doubt extends CodeLevel {
+  /** How much more sound the state needs to converge after a loss. */
+  adriftSamples: i32;
+}
+
 /** What a concealer keeps for it, as `state`. */
-export const RECOVERY_BYTES: i32 = fieldBytes<Ceilings>() + 4 * PARAMETERS;
+export const RECOVERY_BYTES: i32 = fieldBytes<Doubt>() + 4 * PARAMETERS;
 
 /** Each block of the first 20 ms corrects the state. After that the decoder's own adaptation does better. */
 const CORRECTED_SAMPLES: i32 = 160;
@@ -43,7 +46,7 @@ export class G722Recovery {
   private call: CallMemory;
   /** The parameters before the burst, or else the estimate from a preview. */
   private noted: Floats;
-  private ceilings: Ceilings;
+  private doubt: Doubt;
   /** Of the kind `auto`. Without one, the state is left as the concealment led it. */
   private model: Model;
 
@@ -59,39 +62,31 @@ export class G722Recovery {
     recovery.codec = codec;
     recovery.past = past;
     recovery.call = call;
-    recovery.noted = Floats.at(state + fieldBytes<Ceilings>());
-    recovery.ceilings = changetype<Ceilings>(state);
+    recovery.noted = Floats.at(state + fieldBytes<Doubt>());
+    recovery.doubt = changetype<Doubt>(state);
     recovery.model = model;
     return recovery;
   }
 
-  /** Decodes a received block, and first corrects the state if a gap was recent. Returns the ceilings for a guard. */
+  /**
+   * Decodes a received block, and first corrects the state if a gap was recent. Returns the power that the codes vouch
+   * for, which the guard needs for as long as the state is in doubt.
+   */
   @inline decode(octets: Bytes, out: SubBands, scratch: Scratch): v128 {
     const count = out.length;
-    const isAdrift = this.call.inBurst || this.ceilings.adriftSamples > 0;
+    const call = this.call;
+    const isAdrift = call.inBurst || this.doubt.adriftSamples > 0;
     if (isAdrift) this.drift(count);
-    if (this.call.samplesSinceBurst < CORRECTED_SAMPLES) this.correctState(octets, count, scratch);
-    const work = this.codec.decodeBands(octets, count, out.low, out.high, scratch);
-    // This comes first, since the next use of scratch overwrites `work`.
-    const ceilings = this.ceilingsOf(out, work);
-    if (isAdrift) limitTwist(out.low, count, scratch);
-    return ceilings;
-  }
-
-  @inline private ceilingsOf(out: SubBands, work: DecodingWork): v128 {
-    const count = out.length;
-    if (this.call.samplesSinceBurst >= DOUBTED_SAMPLES) {
-      this.ceilings.noteTrusted(out.peakPowers(), count);
-      return noCeilings();
-    }
-    const differences = differencePowers(work, count);
-    const ceilings = this.ceilings.of(differences, this.call);
-    this.ceilings.noteDoubted(out.peakPowers(), differences, count, this.call);
-    return ceilings;
+    if (call.samplesSinceBurst < CORRECTED_SAMPLES) this.correctState(octets, count, scratch);
+    this.codec.decodeBands(octets, count, out.low, out.high, scratch);
+    if (isAdrift) limitTwist(out.low, count, this.past, scratch);
+    if (call.inBurst) this.doubt.skip(call.burstSamples);
+    return call.samplesSinceBurst < DOUBTED_SAMPLES ? this.doubt.follow(octets, count, call) : noDoubt();
   }
 
   @inline startBurst(): void {
     readParameters(this.codec.adpcm, this.noted);
+    if (this.call.samplesSinceBurst >= DOUBTED_SAMPLES) this.doubt.take(this.codec.adpcm);
   }
 
   /** The sender went on adapting during the gap. Encoding the concealment is the first guess at where that led. */
@@ -100,8 +95,11 @@ export class G722Recovery {
     encodeBands(this.codec.adpcm, bands.low, bands.high, bands.length, Bytes.at(scratch.take(bands.length)));
   }
 
-  /** Decodes the start of the packet after the gap on a state of its own, and notes the estimate of that state. */
-  preview(octets: Bytes, gapSamples: i32, future: SubBands, scratch: Scratch): void {
+  /**
+   * Decodes what follows the gap on a state of its own, and returns the power that its first codes vouch for.
+   * `gapSamples` are about to be concealed, and `distance` more after them.
+   */
+  preview(octets: Bytes, gapSamples: i32, distance: i32, future: SubBands, scratch: Scratch): v128 {
     scratch = scratch.enter();
     // The signal memories start empty: those from before the gap would be out of phase.
     const state = AdpcmState.at(scratch.take(ADPCM_STATE_BYTES));
@@ -109,18 +107,24 @@ export class G722Recovery {
     memory.fill(changetype<usize>(state), 0, ADPCM_STATE_BYTES);
     readParameters(this.codec.adpcm, parameters);
     writeParameters(parameters, state);
-    const evidence = this.gatherEvidence(octets, future.length, gapSamples, scratch);
+    const nearest = min(future.length, MAX_BLOCK);
+    const evidence = this.gatherEvidence(octets, nearest, gapSamples, scratch);
     recoverState(state, Basis.Stale, evidence, this.model, scratch);
-    if (!isFirstVersion(this.model)) readParameters(state, this.noted);
-    const work = evidence.decode(state, 0, future.length, future, scratch);
-    limitAlone(future, this.ceilings.of(differencePowers(work, future.length), this.call));
+    if (distance == 0) readParameters(state, this.noted);
+    for (let done = 0; done < future.length; done += MAX_BLOCK) {
+      evidence.decode(state, done, min(done + MAX_BLOCK, future.length), future, scratch);
+    }
+    const level = changetype<CodeLevel>(scratch.take(<i32>offsetof<CodeLevel>()));
+    memory.copy(changetype<usize>(level), changetype<usize>(this.doubt), offsetof<CodeLevel>());
+    level.skip(this.call.lostSoFar + gapSamples + distance);
+    return level.follow(octets, nearest, this.call);
   }
 
   /** The state converges only while there is sound. */
   private drift(count: i32): void {
-    if (this.call.inBurst) this.ceilings.adriftSamples = ADRIFT_SAMPLES;
+    if (this.call.inBurst) this.doubt.adriftSamples = ADRIFT_SAMPLES;
     if (isIdle(this.codec.adpcm)) takeIdlePoles(this.codec.adpcm);
-    else this.ceilings.adriftSamples -= count;
+    else this.doubt.adriftSamples -= count;
   }
 
   private correctState(octets: Bytes, count: i32, scratch: Scratch): void {
@@ -131,7 +135,7 @@ export class G722Recovery {
       if (call.inBurst) this.leanToNoted(EVEN_GAP_SAMPLES / (EVEN_GAP_SAMPLES + <f32>call.burstSamples), scratch);
       return;
     }
-    if (call.isBridged && !isFirstVersion(this.model)) this.leanToNoted(0.5, scratch);
+    if (call.isBridged) this.leanToNoted(0.5, scratch);
     const basis = call.inBurst ? Basis.Reencoded : Basis.Estimated;
     recoverState(this.codec.adpcm, basis, this.gatherEvidence(octets, count, 0, scratch), this.model, scratch);
   }

@@ -10,9 +10,8 @@ import { CODECS } from '../../support/catalogue.js';
 import { sampleSpeech } from './support.js';
 
 const pytorch = JSON.parse(readFileSync(new URL('pytorch.json', import.meta.url), 'utf8'));
-const NETWORKS = ['extend', 'bridge', 'join', 'recover'];
-const PACKETS = 40;
-const LOST_WITH_NEXT = 2;
+const LOGS = ['extend', 'bridge', 'join', 'recover', 'repair', 'drafts'];
+const PACKETS = pytorch.schedule.length;
 /** In the order of the kernels' numbers. */
 const OPTIONS = [...CODECS.map((codec) => ({ codec })), { codec: 'pcm', sampleRate: 8000 }];
 
@@ -20,9 +19,9 @@ const bytesOf = (array) => new Uint8Array(array.buffer);
 
 /** The call in the build that logs what each network sees and does. */
 function trace(codecNumber, packets, samples) {
-  const logs = NETWORKS.map(() => reserve(1 << 18));
+  const logs = LOGS.map(() => reserve(1 << 18));
   const [state, out] = [reserve(65536), reserve(2 * samples + 64)];
-  const schedule = Int32Array.from(packets.flatMap((_, index) => [160, pytorch.fates[index] ?? 0]));
+  const schedule = Int32Array.from(pytorch.schedule.flat());
   const [model, payloads, rows, ends] = [
     shippedModel('auto'),
     concat(packets),
@@ -64,7 +63,7 @@ describe('auto against PyTorch', () => {
       /** What PyTorch has of one kind, and what the kernels logged in the same places. */
       function bothOf(network, kind) {
         const checks = pytorch.codecs[codecNumber][network][kind];
-        const log = logs[NETWORKS.indexOf(network)];
+        const log = logs[LOGS.indexOf(network)];
         const actual = checks.flatMap(([at, values]) => [...log.subarray(at, at + values.length)]);
         const expected = checks.flatMap(([, values]) => values);
         expect(expected).to.have.length.above(30);
@@ -74,15 +73,16 @@ describe('auto against PyTorch', () => {
       it('logs the call that the product plays', () => {
         const decoder = createDecoder(options);
         const frames = packets.map((packet, index) => {
-          const fate = pytorch.fates[index];
-          return decoder.decodeFrame(fate ? null : packet, {
-            next: fate === LOST_WITH_NEXT ? packets[index + 1] : null,
-          });
+          const [samples, isLost, nextSamples, distance] = pytorch.schedule[index];
+          if (!isLost) return decoder.decodeFrame(packet);
+          const first = index + 1 + distance / samples;
+          const next = Buffer.concat(packets.slice(first, first + nextSamples / samples));
+          return decoder.decodeFrame(null, { next, samplesBeforeNext: (distance * decoder.sampleRate) / 8000 });
         });
         expectSameSamples(concat(frames), decoded);
       });
 
-      for (const network of NETWORKS.slice(0, 3)) {
+      for (const network of LOGS.slice(0, 3)) {
         it(`has the ${network} network's samples to within 60 dB and 4 steps`, () => {
           const { expected, actual, worst } = bothOf(network, 'samples');
           expect(rms(expected)).to.be.above(100);

@@ -4,45 +4,23 @@ import { Lanes } from '../../../dsp/lanes';
 import { smoothStep } from '../../../dsp/math';
 import { Scratch } from '../../../dsp/scratch';
 import { meanPower, toSamples } from '../../../dsp/vectors';
+import { runBandNetwork, SHARED_FEATURES } from '../../../nn/band-network';
 import { Model } from '../../../nn/model';
 import { CallMemory } from '../../common/call-memory';
-import { isFirstVersion } from '../../common/model-version';
-import { mixingNetwork, Task } from '../model';
+import { bandNetwork, Task } from '../model';
+import { ACROSS_GAP, Depth, Profile } from '../profile';
+import { CROSS_FADE, Origin, PLAN_SAMPLES } from '../sizes';
 import { BANDS, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
 import { MAX_BLOCK, SubBands } from '../../../dsp/sub-bands';
 import { trace, traceBands, traceRecord, traceSeed } from '../../../nn/trace';
-import { BAND_FEATURES_PER_SIDE, FRAMES, Gap, GAP_FEATURES } from './gap';
-import { mix } from './mixer';
-import { outputsPerBand, runMixingNetwork } from './mixing-network';
-import { orderAfter, orderBefore, PLAIN_ORDER, reachAfter, reachBefore } from './prediction-depth';
+import { BAND_FEATURES_PER_SIDE, FRAMES, Gap } from './gap';
+import { mix, outputsPerBand } from './mixer';
 import { Side, Source } from './side';
-import { continueTone, holdSteady, isHeld, repeatPlainly } from './plain';
 
-/** A plan runs past the longest block by the length of a cross-fade. */
-export const CROSS_FADE: i32 = 32;
-export const PLAN_SAMPLES: i32 = MAX_BLOCK + CROSS_FADE;
-/** With less than this on the far side, or in the gap, there is no repair from both sides. */
-export const MIN_SIDE_SAMPLES: i32 = 64;
 /** A join leaves the received signal alone from this far in, plus the cross-fade. */
 const MAX_JOIN_SAMPLES: i32 = 128;
 /** The plan starts as pure linear prediction, which cannot step. */
 const LEAD_IN: i32 = 12;
-
-/** Where a signal came from, which tells the networks how far to trust it. */
-export enum Origin {
-  G722,
-  Wideband,
-  Narrowband,
-  Ilbc,
-}
-
-export enum Maker {
-  Network,
-  /** The sound before it is held, and a network joins it to what follows. */
-  Holding,
-  /** No network made the plan, and none follows it up. */
-  Plain,
-}
 
 /** The received samples that a join replaces, before its cross-fade. */
 @inline export function joinSamples(received: i32): i32 {
@@ -53,10 +31,10 @@ function describeGap(
   task: Task,
   before: Side,
   future: SubBands,
+  depth: Depth,
   gapSamples: i32,
   origin: Origin,
   call: CallMemory,
-  model: Model,
   transform: Transform,
   scratch: Scratch,
 ): Gap {
@@ -78,7 +56,7 @@ function describeGap(
     return gap;
   }
 
-  const after = Side.after(future, before, orderAfter(task, model), reachAfter(task, gapSamples, model), scratch);
+  const after = Side.after(future, before, depth.order, depth.reach == ACROSS_GAP ? gapSamples : depth.reach, scratch);
   if (task == Task.Bridge) before.bendToMeet(after, 0, gapSamples, scratch);
   else before.continueGlide();
   // In a join the gap has been played, so it is the received signal that bends to meet it.
@@ -94,12 +72,11 @@ function describeGap(
 }
 
 /**
- * Plans the PLAN_SAMPLES that follow `past`.
- * - With an empty `future`, it extends the past; `gapSamples` of the plan are about to be played.
- * - With a `future` that starts `gapSamples` later, it bridges the two.
- * - With a `future` and no gap, it joins what was concealed to what has been received.
+ * Plans the PLAN_SAMPLES that follow `past`, of which `gapSamples` are about to be played. An extension has an empty
+ * `future`. A bridge's starts after those samples. A join has no gap, and leads from what was concealed into `future`.
  */
-export function planGap(
+export function mixPlan(
+  task: Task,
   past: SubBands,
   future: SubBands,
   gapSamples: i32,
@@ -108,30 +85,17 @@ export function planGap(
   model: Model,
   plan: SubBands,
   scratch: Scratch,
-): Maker {
-  const task = future.length == 0 ? Task.Extend : gapSamples > 0 ? Task.Bridge : Task.Join;
+): void {
   scratch = scratch.enter();
-  const suitsIlbc = origin == Origin.Ilbc && model.exists && !isFirstVersion(model);
-  const holds = suitsIlbc && task == Task.Extend && isHeld(past, call);
-  const before = Side.before(past, holds ? PLAIN_ORDER : orderBefore(task, model), reachBefore(task, model), scratch);
-  if (!call.inBurst && before.isSteadyTone) call.noteTone();
-  if (!model.exists || (task != Task.Join && before.isSteadyTone)) {
-    if (!call.inBurst) call.measureSpectrumBeforeBurst(past, scratch);
-    if (before.isSteadyTone) continueTone(before, plan);
-    else repeatPlainly(before, plan, scratch);
-    return Maker.Plain;
-  }
-  if (holds) {
-    holdSteady(before, plan);
-    return Maker.Holding;
-  }
+  const profile = Profile.of(model);
+  const before = Side.before(past, profile.before(task).order, profile.before(task).reach, scratch);
   const transform = Transform.prepare(scratch);
-  const gap = describeGap(task, before, future, gapSamples, origin, call, model, transform, scratch);
-  if (suitsIlbc) gap.suitIlbc(call);
+  const gap = describeGap(task, before, future, profile.after(task), gapSamples, origin, call, transform, scratch);
+  if (origin == Origin.Ilbc && profile.knowsIlbc) gap.suitIlbc(call);
   traceRecord(task, 0);
   traceBands(past, past.length - PLAN_SAMPLES, PLAN_SAMPLES);
   traceBands(future, 0, MAX_BLOCK);
-  trace(gap.features.values.address(), GAP_FEATURES);
+  trace(gap.features.values.address(), SHARED_FEATURES);
   trace(gap.bandFeatures.address(), BANDS * gap.sides * BAND_FEATURES_PER_SIDE);
   trace(gap.sources.address(), gap.sides * FRAMES * SPECTRUM_VECTORS * 4);
   trace(gap.noisePowers.address(), BANDS);
@@ -139,7 +103,7 @@ export function planGap(
 
   const outputs = scratch.floats(BANDS * outputsPerBand(gap.sides));
   const spectrum = Lanes.take(SPECTRUM_VECTORS, scratch);
-  runMixingNetwork(mixingNetwork(model, task), gap.features.values, gap.bandFeatures, outputs, scratch);
+  runBandNetwork(bandNetwork(model, task), gap.features.values, gap.bandFeatures, outputs, scratch);
   mix(gap, outputs, call, spectrum);
 
   const low = scratch.floats(FRAMES * HOP);
@@ -151,5 +115,4 @@ export function planGap(
   trace(low.address(), PLAN_SAMPLES);
   toSamples(low, PLAN_SAMPLES, plan.low);
   toSamples(high, PLAN_SAMPLES, plan.high);
-  return Maker.Network;
 }

@@ -4,13 +4,13 @@ import { Lanes } from '../../../dsp/lanes';
 import { Scratch } from '../../../dsp/scratch';
 import { meanPower } from '../../../dsp/vectors';
 import { CallMemory } from '../../common/call-memory';
+import { SHARED_FEATURES } from '../../../nn/band-network';
 import { FeatureList, level, levels } from '../../../nn/features';
 import { bandProducts, BANDS, FRAME, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
 import { Side, Source } from './side';
 
 /** The frames that are mixed are centred on the gap's start and on the three hops after it. */
 export const FRAMES: i32 = 4;
-export const GAP_FEATURES: i32 = 64;
 export const BAND_FEATURES_PER_SIDE: i32 = 40;
 const ENVELOPE_STEP: i32 = 20;
 
@@ -88,7 +88,7 @@ export class Gap {
     gap.sources = Lanes.take(sides * FRAMES * SPECTRUM_VECTORS, scratch);
     gap.sourcePowers = Lanes.take(sides * FRAMES * BANDS, scratch);
     gap.noisePowers = scratch.floats(BANDS);
-    gap.features = FeatureList.take(GAP_FEATURES, scratch);
+    gap.features = FeatureList.take(SHARED_FEATURES, scratch);
     return gap;
   }
 
@@ -150,7 +150,7 @@ export class Gap {
 
   /** iLBC's enhancer leaves little between the harmonics, so noise would stand out. It may only replace a background. */
   suitIlbc(call: CallMemory): void {
-    this.features.values[GAP_FEATURES - 1] = 1;
+    this.features.values[SHARED_FEATURES - 1] = 1;
     const share = min<f32>(1, call.quietestPower / (this.referencePower + 1));
     for (let band = 0; band < BANDS; band++) this.noisePowers[band] *= share;
   }

@@ -1,19 +1,17 @@
 // Adds up the sources and noise with the network's gains, into one spectrum with the four frames in its lanes.
-import { nextNoise } from '../../../dsp/noise';
+import { nextNoise, withRandomSigns } from '../../../dsp/noise';
 import { Floats } from '../../../dsp/arrays';
-import { Lanes, multiplyAdd, sigmoidLanes, sumsOfFour } from '../../../dsp/lanes';
+import { between, Lanes, sigmoidLanes, sumsOfFour } from '../../../dsp/lanes';
 import { CallMemory } from '../../common/call-memory';
 import { BAND_CENTRES, BANDS, SPECTRUM_VECTORS } from '../../../dsp/band-spectrum';
 import { FRAMES, Gap } from './gap';
-import { outputsPerBand } from './mixing-network';
 
 const MAX_SOURCE_GAIN: f32 = 2;
 const MAX_NOISE_GAIN: f32 = 4;
 
-/** `gains` with random signs, which each frame takes from a bit of its own. */
-@inline function noiseOf(seed: i32, gains: v128): v128 {
-  const signs = v128.and(i32x4.mul(i32x4.splat(seed), i32x4(1, 4, 16, 64)), i32x4.splat(1 << 31));
-  return v128.xor(gains, signs);
+/** A band's outputs: for each side, each frame's four sources; then the noise in each frame, and padding. */
+@inline export function outputsPerBand(sides: i32): i32 {
+  return 4 * FRAMES * (sides + 1);
 }
 
 /** Turns the network's outputs into gains, in place. */
@@ -27,10 +25,6 @@ function activate(gap: Gap, outputs: Floats): void {
       f32x4.splat(MAX_NOISE_GAIN * sqrt<f32>(0.5 * gap.noisePowers[band])),
     );
   }
-}
-
-@inline function between(below: Lanes, above: Lanes, index: i32, fraction: v128): v128 {
-  return multiplyAdd(f32x4.sub(above[index], below[index]), fraction, below[index]);
 }
 
 /** The weighted sum of the sources in each of the four frames. */
@@ -67,8 +61,8 @@ export function mix(gap: Gap, outputs: Floats, call: CallMemory, spectrum: Lanes
     for (let k = from, fraction = f32x4.splat(0); k < from + width; k++, fraction = f32x4.add(fraction, step)) {
       const bin = spectrum.from(2 * k);
       const noiseGains = between(below, above, gap.sides * FRAMES, fraction);
-      bin[0] = noiseOf((seed = nextNoise(seed)), noiseGains);
-      bin[1] = noiseOf((seed = nextNoise(seed)), noiseGains);
+      bin[0] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
+      bin[1] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
       addSide(below, above, fraction, gap.source(0, 0).from(2 * k), bin);
       if (gap.sides > 1) addSide(below.from(FRAMES), above.from(FRAMES), fraction, gap.source(1, 0).from(2 * k), bin);
     }

@@ -6,6 +6,7 @@ import { Scratch } from '../../../dsp/scratch';
 
 export const ENVELOPE_ORDER: i32 = 12;
 const RINGING_SAMPLES: i32 = 48;
+export const RINGING_DAMPING: f32 = 0.93;
 
 /** Cubic interpolation: the weights of the samples at −1, 0, 1 and 2, for a point between 0 and 1. */
 @inline function cubicWeights(fraction: f32): v128 {

@@ -8,8 +8,7 @@ import { Scratch } from '../../../dsp/scratch';
 import { toFloats } from '../../../dsp/vectors';
 import { HISTORY_SAMPLES, SubBands } from '../../../dsp/sub-bands';
 import { bestIndex, interpolatePeak, MAX_PERIOD, Pitch, similarities } from '../../../dsp/pitch';
-import { ENVELOPE_ORDER, repeat, repeatWhole, warp } from './repetition';
-import { continueKey, isSteadyTone } from './tone';
+import { ENVELOPE_ORDER, repeat, repeatWhole, RINGING_DAMPING, warp } from './repetition';
 
 /** In the order of their lanes. */
 export enum Source {
@@ -34,7 +33,7 @@ const CHANNEL_LENGTH: i32 = HISTORY_SAMPLES + PERIODIC_REACH + 32;
 const WINDOW_PER_ORDER: i32 = 6;
 const SHORTEST_WINDOW: i32 = 240;
 const LONGEST_WINDOW: i32 = 320;
-const RINGING_DAMPING: f32 = 0.93;
+
 const MAX_ALIGNED_SAMPLES: i32 = 80;
 /** The first samples after a gap are the least reliable. */
 const UNALIGNED_SAMPLES: i32 = 4;
@@ -53,8 +52,6 @@ export class Side {
   shift: f32;
   slope: f32;
   alignment: f32;
-  /** Then the predicted source needs no help. */
-  isSteadyTone: bool;
   private channels: Floats;
 
   /** The periodic source has all that is known before its edge; the others have SOURCE_REACH samples of it. */
@@ -82,7 +79,6 @@ export class Side {
     toFloats(past.low, HISTORY_SAMPLES, side.low().from(-HISTORY_SAMPLES));
     toFloats(past.high, HISTORY_SAMPLES, side.high().from(-HISTORY_SAMPLES));
     side.extend(0, order, scratch);
-    side.isSteadyTone = side.isSteadyTone || continueKey(side.low(Source.Predicted), reach, scratch);
     return side;
   }
 
@@ -111,7 +107,6 @@ export class Side {
     burgReflections(this.low(), window, order, reflections, scratch);
     predictorTaps(reflections, order, 1, taps, scratch);
     predictOnward(taps, order, this.reach, this.low(Source.Predicted));
-    this.isSteadyTone = isSteadyTone(this.low(Source.Predicted), reflections);
     this.high(Source.Predicted).clear(SOURCE_REACH);
 
     predictorTaps(reflections, ENVELOPE_ORDER, RINGING_DAMPING, taps, scratch);

@@ -11,14 +11,16 @@ import { Status } from '../../../status';
 import { Block, Codec, Stream } from '../../../codec/stream';
 import { mergeAlone, splitAligned } from '../../../codec/g722/aligned-qmf';
 import { CALL_MEMORY_BYTES, CallMemory } from '../../common/call-memory';
-import { Guard } from '../../common/guard';
+import { Guard, GUARD_BYTES, isDoubted } from '../../common/guard';
+import { Limiter, limitPreview } from '../../common/limiter';
 import { G722Recovery, RECOVERY_BYTES } from '../../g722-recovery';
 import { HISTORY_SAMPLES, SubBands } from '../../../dsp/sub-bands';
 import { FRAME, HISTORY } from './predictor';
 import { canLookAhead, CONTEXT_SAMPLES, JOIN_SAMPLES, Plan, PLAN_BYTES } from './plan';
 
 const GUARD_AT: i32 = PLAN_BYTES;
-const CALL_AT: i32 = GUARD_AT + fieldBytes<Guard>();
+const LIMITER_AT: i32 = GUARD_AT + GUARD_BYTES;
+const CALL_AT: i32 = LIMITER_AT + fieldBytes<Limiter>();
 const HISTORY_AT: i32 = CALL_AT + CALL_MEMORY_BYTES;
 const RECOVERY_AT: i32 = HISTORY_AT + 2 * HISTORY;
 
@@ -41,6 +43,10 @@ class G722Framing {
     return changetype<Guard>(changetype<usize>(this) + GUARD_AT);
   }
 
+  @inline private get limiter(): Limiter {
+    return changetype<Limiter>(changetype<usize>(this) + LIMITER_AT);
+  }
+
   @inline private get call(): CallMemory {
     return changetype<CallMemory>(changetype<usize>(this) + CALL_AT);
   }
@@ -59,14 +65,19 @@ class G722Framing {
   receive(stream: Stream, block: Block): void {
     const scratch = block.scratch.enter();
     const bands = SubBands.take(block.payloadBytes, scratch);
-    const ceilings = this.recovery(stream, block, scratch).decode(block.payload, bands, scratch);
+    const vouched = this.recovery(stream, block, scratch).decode(block.payload, bands, scratch);
+    const powers = bands.powers(0, bands.length);
+    const believed = this.guard.believed(powers, vouched, false);
     if (stream.burstSamples > 0) {
       const continuation = splitPlanned(this.plan.continuation, 0, scratch);
       const count = min(continuation.length, bands.length);
       crossFade(continuation.low, bands.low, count);
       crossFade(continuation.high, bands.high, count);
     }
-    if (this.guard.mayCut(ceilings)) this.guard.limit(bands, ceilings, this.history(scratch));
+    if (isDoubted(vouched) || this.limiter.isCutting) {
+      this.limiter.limit(bands, bands.length, this.guard.forReceived(powers, believed, this.history(scratch), false));
+    }
+    this.guard.noteReceived(believed, bands.length);
     this.call.noteReceived(meanSquare(bands.low, bands.length), bands.length);
     this.output(bands, stream, block, scratch);
   }
@@ -78,7 +89,6 @@ class G722Framing {
     const past = this.history(scratch);
     if (stream.burstSamples == 0) {
       recovery.startBurst();
-      this.guard.reset();
       this.call.measureSpectrumBeforeBurst(past, scratch);
     }
     mergeAlone(past, history, scratch);
@@ -86,7 +96,8 @@ class G722Framing {
     if (!isBridged) return;
     const bands = SubBands.take(FRAME / 2, scratch);
     const samples = scratch.shorts(FRAME);
-    recovery.preview(block.next, block.samples >> 1, bands, scratch);
+    const vouched = recovery.preview(block.next, block.samples >> 1, 0, bands, scratch);
+    limitPreview(bands, vouched, this.guard, past, false);
     mergeAlone(bands, samples, scratch);
     toFloats(samples, FRAME, future);
   }
@@ -97,6 +108,8 @@ class G722Framing {
     const bands = splitPlanned(samples, block.samples, scratch);
     bands.length = block.samples >> 1;
     this.recovery(stream, block, scratch).followConcealment(bands, scratch);
+    this.guard.advance(bands.length);
+    this.limiter.restartAfter(bands);
     this.call.noteLost(bands.length, isBridged);
     this.output(bands, stream, block, scratch);
   }
