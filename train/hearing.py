@@ -28,6 +28,8 @@ LOUDNESS_SCALE = 0.1866
 MAX_DISTURBANCE = 45
 OVERALL_WEIGHT = 0.1 / 10
 ADDED_WEIGHT = 0.0309 / 20
+# About 200 ms are judged at a time, by the worst frames in them.
+JUDGED_FRAMES = 13
 
 
 def band_weights(bins: np.ndarray) -> Tensor:
@@ -76,12 +78,26 @@ def loudness(densities: Tensor) -> Tensor:
     return LOUDNESS_SCALE * (2 * THRESHOLDS) ** EXPONENTS * (compressed - 1)
 
 
-def disturbances(heard: Tensor, sent: Tensor) -> tuple[Tensor, Tensor]:
+def _level_ratio(heard: Tensor, sent: Tensor) -> Tensor:
+    return (sent.sum(-1, keepdim=True) + 5e3) / (heard.sum(-1, keepdim=True) + 5e3)
+
+
+def _forgiven_alone(heard: Tensor, sent: Tensor) -> Tensor:
+    """Listeners forgive a brief change of gain, as they do not forgive a change of spectrum."""
+    return heard * (0.25 + 0.75 * _level_ratio(heard, sent).clamp(3e-4, 5))
+
+
+def _forgiven_in_time(heard: Tensor, sent: Tensor) -> Tensor:
+    """The same over a run of frames 16 ms apart. As in P.862, each keeps a fifth of the gain before it."""
+    ratio = _level_ratio(heard, sent).clamp(max=25)
+    gain = 0.8 * ratio + 0.16 * ratio.roll(1, 1) + 0.04 * ratio.roll(2, 1)
+    return heard * (0.1 + 0.9 * gain.clamp(3e-4, 5))
+
+
+def disturbances(heard: Tensor, sent: Tensor, is_run: bool = False) -> tuple[Tensor, Tensor]:
     """Of each frame, from its densities: all audible change, and the part that adds sound, which annoys more."""
     sent_power = sent.sum(-1, keepdim=True)
-    # Listeners forgive a brief change of gain, as they do not forgive a change of spectrum.
-    gain = ((sent_power + 5e3) / (heard.sum(-1, keepdim=True) + 5e3)).clamp(3e-4, 5)
-    heard = heard * (0.25 + 0.75 * gain)
+    heard = _forgiven_in_time(heard, sent) if is_run else _forgiven_alone(heard, sent)
     heard_loudness, sent_loudness = loudness(heard), loudness(sent)
     masked = 0.25 * torch.minimum(heard_loudness, sent_loudness)
     change = ((heard_loudness - sent_loudness).abs() - masked).relu() * WIDTHS_BARK
@@ -101,4 +117,10 @@ def _worst(frames: Tensor) -> Tensor:
 def annoyance(heard: Tensor, sent: Tensor) -> Tensor:
     """Of each example, from densities as [example, frame, band]."""
     overall, added = disturbances(heard, sent)
+    return OVERALL_WEIGHT * _worst(overall) + ADDED_WEIGHT * _worst(added)
+
+
+def lasting_annoyance(heard: Tensor, sent: Tensor) -> Tensor:
+    """Of each JUDGED_FRAMES of a longer run of them, from densities as [run, frame, band]."""
+    overall, added = (frames.reshape(-1, JUDGED_FRAMES) for frames in disturbances(heard, sent, is_run=True))
     return OVERALL_WEIGHT * _worst(overall) + ADDED_WEIGHT * _worst(added)

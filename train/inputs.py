@@ -6,10 +6,9 @@ import numpy as np
 
 from bench.quality.errors import InputError
 from bench.quality.product import transmit
+from bench.quality.speakers import speech_files, split_speakers
 from bench.quality.speech import SAMPLE_RATE, load_speech
 from bench.quality.systems import System
-
-from .speech import speech_files, split_speakers
 
 
 def check_model(concealment: str, path: Path) -> None:

@@ -23,7 +23,7 @@ TOLERANCE_PESQ = 0.02
 def measure(speech: Path, model: str | None) -> dict[str, float]:
     """The mean PESQ of each link and system. The scores repeat exactly, since the losses are seeded."""
     clips = find_clips(speech)[::EVERY_NTH_CLIP]
-    systems = [System("auto", model=model, label="auto"), System("auto", next=True, model=model, label="auto,next")]
+    systems = [System("auto", model=model, label="auto"), System("auto", ahead="next", model=model, label="auto,next")]
     scores = {}
     for link in LINKS:
         results = score_systems(clips, link, systems, [from_model(CONDITION, clips, link)], ["pesq"])

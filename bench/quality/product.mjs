@@ -8,10 +8,12 @@ import { decodeAndInpaint } from './inpainting.mjs';
 
 /**
  * @typedef {import('voxmend').DecoderOptions} DecoderOptions
- * @typedef {Pick<DecoderOptions, 'muting' | 'bitrate'> & { concealment: string, next: boolean, true_phase: boolean, model?: string, start?: string }} System
+ * @typedef {Pick<DecoderOptions, 'muting' | 'bitrate'> & { concealment: string, ahead?: 'next' | 'gap' | 'recording', true_phase: boolean, model?: string, start?: string }} System
  */
 
 const G722_BYTES_A_SECOND = 8000;
+/** The 80 ms that `auto` reads, in the shortest packets that it repairs. */
+const RECORDING_PACKETS = 8;
 
 /** @type {(samples: Int16Array) => Uint8Array} */
 const bytesOf = (samples) => new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
@@ -53,6 +55,21 @@ function decoderOptions({ concealment, muting, bitrate, model }) {
     muting: /** @type {DecoderOptions['muting']} */ (curve),
     model: model === undefined ? undefined : readFileSync(model),
   };
+}
+
+/**
+ * @param {(Uint8Array | null)[]} arrived
+ * @param {number} lost The packet that is to be concealed.
+ * @param {number} samples In each packet.
+ * @param {System['ahead']} ahead
+ * @returns {import('voxmend').FrameOptions}
+ */
+function lookAhead(arrived, lost, samples, ahead) {
+  let first = lost + 1;
+  while (ahead !== 'next' && arrived[first] === null) first++;
+  const packets = ahead ? arrived.slice(first, first + (ahead === 'recording' ? RECORDING_PACKETS : 1)) : [];
+  const inRow = /** @type {Uint8Array[]} */ (packets.slice(0, [...packets, null].indexOf(null)));
+  return { next: Buffer.concat(inRow), samplesBeforeNext: (first - lost - 1) * samples };
 }
 
 const operations = {
@@ -108,7 +125,7 @@ const operations = {
     const decoder = createDecoder(options);
     const decoded = new Int16Array(speech.length);
     arrived.forEach((packet, index) => {
-      const frameOptions = packet ? undefined : { samples, next: system.next ? arrived[index + 1] : null };
+      const frameOptions = packet ? undefined : { samples, ...lookAhead(arrived, index, samples, system.ahead) };
       decoded.set(decoder.decodeFrame(packet, frameOptions), index * samples);
     });
     return bytesOf(decoded);

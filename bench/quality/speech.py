@@ -9,10 +9,9 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from train.speech import speech_files, split_speakers
-
 from .errors import InputError
 from .product import Samples, decode_g722
+from .speakers import speech_files, split_speakers
 
 SAMPLE_RATE = 16000
 G722_BYTES_A_SECOND = 8000

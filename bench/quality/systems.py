@@ -1,17 +1,21 @@
-"""A system is a decoder's options, and whether it is told the packet after a lost one."""
+"""A system is a decoder's options, and how much it is told of what follows a loss."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError
 
-SYNTAX = "CONCEALER[,next][,true-phase][,start=random][,muting=NAME|FILE][,model=FILE][,bitrate=BPS][,label=TEXT]"
+SYNTAX = (
+    "CONCEALER[,next|gap|recording][,true-phase][,start=random][,muting=NAME|FILE][,model=FILE][,bitrate=BPS]"
+    "[,label=TEXT]"
+)
 
 
 @dataclass(frozen=True)
 class System:
     concealment: str
-    next: bool = False
+    ahead: str | None = None
+    """At a loss: `next` is the packet after this one, `gap` the whole gap and one packet, and `recording` much more."""
     muting: str | dict[str, Any] | None = None
     """A curve's name, the path of a curve file, or a curve."""
     model: str | None = None
@@ -31,8 +35,10 @@ def parse_system(text: str) -> System:
     fields: dict[str, Any] = {"label": text}
     for setting in settings:
         name, _, value = setting.partition("=")
-        if setting in ("next", "true-phase"):
-            fields[setting.replace("-", "_")] = True
+        if setting in ("next", "gap", "recording"):
+            fields["ahead"] = setting
+        elif setting == "true-phase":
+            fields["true_phase"] = True
         elif name in ("muting", "model", "start", "label") and value:
             fields[name] = value
         elif name == "bitrate" and value.isdecimal():

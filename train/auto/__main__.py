@@ -6,6 +6,7 @@ from pathlib import Path
 from bench.quality.arguments import output_path, positive_integer, run_command, whole_number
 from train.inputs import check_model, load_recordings
 
+from .layout import Task
 from .training import Settings, Training
 
 DEFAULT_ROUNDS = 1020
@@ -27,8 +28,13 @@ def _arguments() -> argparse.Namespace:
     )
     add("--seed", type=whole_number, default=1, help="(default %(default)s)")
     add("--start", type=Path, help="a model to fine-tune, such as models/auto.vxm")
-    add("--threads", type=positive_integer, default=2, help="up to five are used (default %(default)s)")
-    return parser.parse_args()
+    names = [task.name.lower() for task in Task]
+    add("--only", nargs="+", choices=names, metavar="NETWORK", help=f"with --start: any of {', '.join(names)}")
+    add("--threads", type=positive_integer, default=2, help="up to six are used (default %(default)s)")
+    arguments = parser.parse_args()
+    if arguments.only and not arguments.start:
+        parser.error("--only needs --start, which gives the other networks")
+    return arguments
 
 
 def main() -> None:
@@ -36,7 +42,8 @@ def main() -> None:
     if arguments.start:
         check_model("auto", arguments.start)
     recordings, held_out = load_recordings(arguments.speech)
-    settings = Settings(arguments.output, arguments.rounds, arguments.seed, arguments.start, arguments.threads)
+    tasks = [task for task in Task if not arguments.only or task.name.lower() in arguments.only]
+    settings = Settings(arguments.output, arguments.rounds, arguments.seed, arguments.start, arguments.threads, tasks)
     Training(recordings, held_out, settings).run()
     print(f"Wrote {arguments.output}")
 

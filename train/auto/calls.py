@@ -10,6 +10,8 @@ from numpy.random import Generator
 
 from train.signals import call_audio
 
+from .layout import OUTLOOK_SAMPLES
+
 Choice = TypeVar("Choice")
 
 CALL_MS = 3840
@@ -23,7 +25,9 @@ ILBC_PACKET_MS = {20: 0.75, 30: 0.25}
 ENHANCER_SHARE = 0.9
 MEAN_BURST_PACKETS = {1.05: 0.28, 1.4: 0.34, 2.0: 0.22, 4.0: 0.12, 12.0: 0.04}
 BITRATES = {64000: 0.86, 56000: 0.07, 48000: 0.07}
-SHARE_WITH_NEXT = 0.55
+BAD_CALL_SHARE = 0.3
+# What a host knows at a loss: the fewest and the most packets after the gap, and whether before its last packet.
+HOSTS = {(0, 0, False): 0.28, (1, 1, False): 0.1, (1, 1, True): 0.24, (0, 4, True): 0.08, (32, 32, True): 0.3}
 
 
 class Codec(IntEnum):
@@ -39,13 +43,7 @@ class Codec(IntEnum):
         return self not in (Codec.G722, Codec.PCM)
 
 
-class Fate(IntEnum):
-    RECEIVED = 0
-    LOST = 1
-    LOST_WITH_NEXT = 2
-
-
-CODECS = {Codec.G722: 0.62, Codec.ILBC: 0.24, Codec.PCMU: 0.08, Codec.PCM: 0.06}
+CODECS = {Codec.G722: 0.52, Codec.ILBC: 0.2, Codec.PCMU: 0.12, Codec.PCM: 0.16}
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class Call:
     bitrate: int
     enhancer: bool
     audio: np.ndarray
-    # A row for each packet: its length in samples at 8 kHz, and its fate.
+    # As `make_schedule` gives it.
     schedule: np.ndarray
 
 
@@ -62,20 +60,39 @@ def _pick(shares: dict[Choice, float], random: Generator) -> Choice:
     return list(shares)[random.choice(len(shares), p=list(shares.values()))]
 
 
+def make_schedule(packet_samples: int, lost: np.ndarray, ahead: np.ndarray, sees_whole_gap: bool) -> np.ndarray:
+    """A row for each packet: its length, whether it is lost, and the length and distance of `next`, at 8 kHz.
+
+    `ahead` has the most packets that the host holds from each one on. The last packet is not lost.
+    """
+    packets = np.arange(len(lost))
+
+    def next_of(flags: np.ndarray) -> np.ndarray:
+        return np.minimum.accumulate(np.where(flags, packets, len(lost))[::-1])[::-1]
+
+    gap_ends = next_of(~lost)
+    following = np.minimum(next_of(lost) - packets, ahead)[gap_ends]
+    distance = gap_ends - packets - 1
+    following *= lost & (sees_whole_gap | (distance == 0))
+    lengths = packet_samples * np.stack([np.ones_like(packets), following, distance * lost])
+    return np.stack([lengths[0], lost, *lengths[1:]], axis=1).astype(np.int32)
+
+
 def _schedule(packet_samples: int, random: Generator) -> np.ndarray:
     mean_burst = _pick(MEAN_BURST_PACKETS, random)
-    loss_rate = random.uniform(0.08, 0.28)
-    fates = np.zeros(8 * CALL_MS // packet_samples, np.int32)
+    is_bad = random.random() < BAD_CALL_SHARE
+    loss_rate = random.uniform(0.25, 0.6) if is_bad else random.uniform(0.08, 0.25)
+    lost = np.zeros(8 * CALL_MS // packet_samples, bool)
     packet = 8 * CLEAN_START_MS // packet_samples
-    while packet < len(fates):
-        packet += random.geometric(loss_rate / (1 - loss_rate) / mean_burst)
+    while packet < len(lost):
+        packet += random.geometric(min(loss_rate / (1 - loss_rate) / mean_burst, 1))
         burst = random.geometric(1 / mean_burst)
-        fates[packet : packet + burst] = Fate.LOST
+        lost[packet : packet + burst] = True
         packet += burst
-    fates[-(8 * CLEAN_END_MS // packet_samples + 1) :] = Fate.RECEIVED
-    if random.random() < SHARE_WITH_NEXT:
-        fates[:-1][np.diff(fates) < 0] = Fate.LOST_WITH_NEXT
-    return np.stack([np.full_like(fates, packet_samples), fates], axis=1)
+    lost[-(8 * CLEAN_END_MS // packet_samples + 1) :] = False
+    fewest, most, sees_whole_gap = _pick(HOSTS, random)
+    ahead = np.minimum(random.integers(fewest, most + 1, len(lost)), -(-OUTLOOK_SAMPLES // packet_samples))
+    return make_schedule(packet_samples, lost, ahead, sees_whole_gap)
 
 
 def draw_call(recordings: Sequence[np.ndarray], random: Generator) -> Call:

@@ -84,16 +84,16 @@ def call_level(truth: np.ndarray) -> float:
     return float(max(signal.sosfilt(TELEPHONE_BAND, truth[0]).std(), 0.1 * truth.std(), 1))
 
 
-def make_examples(outcome: Outcome) -> dict[Task, Batch]:
+def make_examples(outcome: Outcome, task: Task) -> list[Batch]:
+    """For any network but the repair's."""
+    records = outcome.records[task]
+    if not len(records):
+        return []
     level = call_level(outcome.truth)
     truth = outcome.truth.astype(np.float32) / level
-    return {
-        task: _recovery_examples(records, outcome.parameters, truth)
-        if task is Task.RECOVER
-        else _mixing_examples(task, records, truth, level)
-        for task, records in outcome.records.items()
-        if len(records)
-    }
+    if task is Task.RECOVER:
+        return [_recovery_examples(records, outcome.parameters, truth)]
+    return [_mixing_examples(task, records, truth, level)]
 
 
 class Replay:

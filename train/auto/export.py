@@ -11,7 +11,7 @@ from train.model_file import read_tensors, write_model
 from .layout import KIND, KIND_VERSION, Task
 from .networks import Widths, make_network
 
-# A mixing network has these before its trunk.
+# A band network has these before its trunk.
 BAND_LAYERS = 5
 
 
@@ -24,15 +24,16 @@ def save_networks(networks: Iterable[nn.Module], path: Path) -> None:
 
 
 def load_networks(path: Path) -> dict[Task, nn.Module]:
-    """At the file's own widths."""
+    """At the file's own widths. A file of version 1 or 2 has no repair network."""
     tensors = read_tensors(path)
     outputs = [len(weights) for weights in tensors[::2]]
     networks: dict[Task, nn.Module] = {}
     for task in Task:
         own = outputs[len(list(_layers(networks.values()))) :]
-        networks[task] = make_network(
-            task, Widths(0, own[0]) if task is Task.RECOVER else Widths(own[0], own[BAND_LAYERS])
-        )
+        if own:
+            networks[task] = make_network(
+                task, Widths(0, own[0]) if task is Task.RECOVER else Widths(own[0], own[BAND_LAYERS])
+            )
     for layer, ordered, scales_and_biases in zip(_layers(networks.values()), tensors[::2], tensors[1::2], strict=True):
         load_dense(layer, ordered, scales_and_biases)
     return networks

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 KIND = "auto"
-KIND_VERSION = 2
+KIND_VERSION = 3
 
 FRAME = 128
 HOP = 64
@@ -23,6 +23,11 @@ GAP_FEATURES = 64
 BAND_FEATURES_PER_SIDE = 40
 SUMMARY_SIZE = 16
 
+REPAIR_BAND_FEATURES = 32
+REPAIR_BAND_OUTPUTS = 16
+# The repair reads no more than this of what follows a gap.
+OUTLOOK_SAMPLES = 640
+
 RECOVERY_FEATURES = 344
 RECOVERY_OUTPUTS = 32
 PARAMETERS = 18
@@ -37,6 +42,7 @@ class Task(IntEnum):
     BRIDGE = 1
     JOIN = 2
     RECOVER = 3
+    REPAIR = 4
 
     @property
     def sides(self) -> int:

@@ -48,6 +48,12 @@ def noise_of_seed(seed: int) -> Tensor:
     return torch.tensor(signs).reshape(BINS, 2, FRAMES).permute(2, 1, 0) * 0.5**0.5
 
 
+def synthesise(spectra: Tensor) -> Tensor:
+    """From [example, frame, real or imaginary, bin] to [example, sub-band, sample]."""
+    frames = spectra.unflatten(3, (2, HOP)).permute(0, 3, 1, 2, 4).flatten(3) @ SYNTHESIS
+    return (frames[:, :, :-1, HOP:] + frames[:, :, 1:, :HOP]).flatten(2)
+
+
 def make_plans(outputs: Tensor, batch: Batch, noise: Tensor) -> Tensor:
     """As [example, sub-band, sample]."""
     sides = batch["sources"].shape[1] // SOURCES
@@ -58,10 +64,6 @@ def make_plans(outputs: Tensor, batch: Batch, noise: Tensor) -> Tensor:
     source_gains = source_shares.to(outputs.dtype).contiguous() @ (MAX_SOURCE_GAIN * interpolation)
     noise_gains = noise_shares.to(outputs.dtype).contiguous() @ (MAX_NOISE_GAIN * interpolation)
     spectra = (source_gains[:, :, :, None] * batch["sources"].float()).sum(1) + noise_gains[:, :, None] * noise
-
-    # To [example, sub-band, frame, real or imaginary and bin].
-    by_band = spectra.unflatten(3, (2, HOP)).permute(0, 3, 1, 2, 4).flatten(3)
-    frames = by_band @ SYNTHESIS
-    plans = (frames[:, :, :-1, HOP:] + frames[:, :, 1:, :HOP]).flatten(2)
+    plans = synthesise(spectra)
     predictions = torch.nn.functional.pad(batch["prediction"], (0, PLAN_SAMPLES - LEAD_IN))[:, None]
     return LEAD_IN_WEIGHTS * plans + (1 - LEAD_IN_WEIGHTS) * predictions

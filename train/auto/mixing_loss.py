@@ -37,7 +37,7 @@ def _frames(signals: Tensor, window: int, hop: int) -> Tensor:
     )
 
 
-def _compressed(power: Tensor, window: int) -> Tensor:
+def compressed(power: Tensor, window: int) -> Tensor:
     """The root of the magnitude."""
     return (power / window + 1e-5).sqrt().sqrt()
 
@@ -55,8 +55,8 @@ def mixing_losses(plans: Tensor, batch: Batch) -> dict[str, Tensor]:
     error_power = (heard - sent).square().mean((1, 2))
     losses = {
         "disturbance": 0.45 * disturbance,
-        "spectrum": 20 * (_compressed(heard_long, WINDOW) - _compressed(sent_long, WINDOW)).square(),
-        "envelope": 20 * (_compressed(heard_short, SHORT_WINDOW) - _compressed(sent_short, SHORT_WINDOW)).square(),
+        "spectrum": 20 * (compressed(heard_long, WINDOW) - compressed(sent_long, WINDOW)).square(),
+        "envelope": 20 * (compressed(heard_short, SHORT_WINDOW) - compressed(sent_short, SHORT_WINDOW)).square(),
         "excess": 0.05 * excess,
         "waveform": 0.3 * error_power / (sent.square().mean((1, 2)) + error_power.detach() + 0.05),
     }

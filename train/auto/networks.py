@@ -1,4 +1,4 @@
-"""The twins of as/nn/residual-stack.ts and as/conceal/auto/filler/mixing-network.ts."""
+"""The twins of as/nn/residual-stack.ts and as/nn/band-network.ts."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from .layout import (
     GAP_FEATURES,
     RECOVERY_FEATURES,
     RECOVERY_OUTPUTS,
+    REPAIR_BAND_FEATURES,
     SOURCES,
     SUMMARY_SIZE,
     Task,
@@ -32,6 +33,7 @@ WIDTHS = {
     Task.BRIDGE: Widths(48, 96),
     Task.JOIN: Widths(48, 96),
     Task.RECOVER: Widths(0, 160),
+    Task.REPAIR: Widths(64, 128),
 }
 
 
@@ -55,7 +57,9 @@ class ResidualStack(nn.Module):
 
 
 def _first_logits(task: Task) -> Tensor:
-    """Training starts from plain repetition, from a cross-fade of the two bent sides, or from no join at all."""
+    """Training starts from plain repetition, from a cross-fade of the two bent sides, or from no change at all."""
+    if task is Task.REPAIR:
+        return torch.tensor([-1.1, -3.5, -3.5, 0]).repeat_interleave(FRAMES)
     logits = torch.full((task.sides + 1, FRAMES, SOURCES), -3.5)
     if task is Task.EXTEND:
         logits[0, :, 0] = -0.7
@@ -68,18 +72,20 @@ def _first_logits(task: Task) -> Tensor:
     return logits.flatten()
 
 
-class MixingNetwork(nn.Module):
+class BandNetwork(nn.Module):
     def __init__(self, task: Task, widths: Widths) -> None:
         super().__init__()
+        features = REPAIR_BAND_FEATURES if task is Task.REPAIR else task.sides * BAND_FEATURES_PER_SIDE
+        logits = _first_logits(task)
         # The model file has the layers in this order.
-        self.band_input = nn.Linear(task.sides * BAND_FEATURES_PER_SIDE, widths.band)
+        self.band_input = nn.Linear(features, widths.band)
         self.summary = nn.Linear(widths.band, SUMMARY_SIZE)
         self.context = nn.Linear(SUMMARY_SIZE, widths.band)
         self.band_hidden = nn.Linear(widths.band, widths.band)
-        self.last = nn.Linear(widths.band, (task.sides + 1) * FRAMES * SOURCES)
+        self.last = nn.Linear(widths.band, len(logits))
         self.trunk = ResidualStack(GAP_FEATURES + BANDS * SUMMARY_SIZE, widths.trunk, BANDS * SUMMARY_SIZE)
         nn.init.zeros_(self.last.weight)
-        self.last.bias.data.copy_(_first_logits(task))
+        self.last.bias.data.copy_(logits)
 
     def forward(self, gap_features: Tensor, band_features: Tensor) -> Tensor:
         hidden = self.band_input(band_features).relu_()
@@ -91,4 +97,4 @@ class MixingNetwork(nn.Module):
 def make_network(task: Task, widths: Widths) -> nn.Module:
     if task is Task.RECOVER:
         return ResidualStack(RECOVERY_FEATURES, widths.trunk, RECOVERY_OUTPUTS)
-    return MixingNetwork(task, widths)
+    return BandNetwork(task, widths)

@@ -3,11 +3,8 @@
 import argparse
 from pathlib import Path
 
-import numpy as np
-
-from train.model_file import read_tensors, write_model
-
-from .layout import KIND, KIND_VERSION
+from .export import load_networks, save_networks
+from .layout import Task
 
 MODEL = Path(__file__).parents[2] / "models" / "auto.vxm"
 
@@ -16,8 +13,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="node scripts/python.mjs train.auto.no_recovery", description=__doc__)
     parser.add_argument("output", type=Path, help="the model file to write")
     output = parser.parse_args().output
-    *others, last_scales_and_biases = read_tensors(MODEL)
-    write_model(output, KIND, KIND_VERSION, [*others, np.zeros_like(last_scales_and_biases)])
+    networks = load_networks(MODEL)
+    for values in networks[Task.RECOVER].get_submodule("last").parameters():
+        values.data.zero_()
+    save_networks(networks.values(), output)
 
 
 if __name__ == "__main__":

@@ -13,15 +13,31 @@ from .layout import (
     PARAMETERS,
     PLAN_SAMPLES,
     RECOVERY_FEATURES,
+    REPAIR_BAND_FEATURES,
     SOURCES,
     Task,
 )
+
+# A last log has every block as it was before the repair.
+DRAFT_TYPE = np.dtype([("position", "<f4"), ("length", "<f4"), ("samples", "<f4", (2, MAX_BLOCK))])
 
 
 def record_type(task: Task) -> np.dtype:
     shapes: dict[str, tuple[int, ...]]
     if task is Task.RECOVER:
         shapes = {"position": (), "start": (PARAMETERS,), "features": (RECOVERY_FEATURES,), "end": (PARAMETERS,)}
+    elif task is Task.REPAIR:
+        shapes = {
+            "position": (),
+            "end": (),
+            "gap_features": (GAP_FEATURES,),
+            "band_features": (BANDS, REPAIR_BAND_FEATURES),
+            "draft_spectrum": (BINS, 2, FRAMES),
+            "backward_spectrum": (BINS, 2, FRAMES),
+            "powers": (2, BANDS, FRAMES),
+            "noise_seed": (2,),
+            "lower_correction": (PLAN_SAMPLES,),
+        }
     else:
         shapes = {
             "position": (),

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import wasmtime
 
-from .calls import CALL_MS, Call, Codec, Fate
+from .calls import CALL_MS, Call, Codec
 from .layout import NOTED_EVERY, PARAMETERS, Task
-from .records import record_type
+from .records import DRAFT_TYPE, record_type
 
 MODULE = Path(__file__).parents[2] / "build" / "probes.wasm"
 SAMPLES = 8 * CALL_MS
 PAGE_BYTES = 65536
 AREA_BYTES = 1 << 18
 MODEL_BYTES = 16 << 20
-# No network runs more than twice for 10 ms.
-MAX_RECORDS = 2 * CALL_MS // 10
+# No log gains more than a record for each 2 ms.
+MAX_RECORDS = CALL_MS // 2
+LOG_TYPES = [*map(record_type, Task), DRAFT_TYPE]
 # A packet has at most a second. This is whole frames of iLBC in either mode.
 ENCODED_AT_ONCE = 8 * 960
 # The filter bank for 16 kHz samples has no delay, so it is this far ahead of G.722's.
@@ -33,6 +34,7 @@ class Outcome:
     # The G.722 sender's parameters, every NOTED_EVERY samples.
     parameters: np.ndarray
     records: dict[Task, np.ndarray]
+    drafts: np.ndarray
 
 
 class Simulator:
@@ -44,8 +46,8 @@ class Simulator:
         self._scratch = self._reserve(self._call("scratchBytes"))
         self._state, self._audio, self._low, self._high = (self._reserve(AREA_BYTES) for _ in range(4))
         self._octets, self._parameters, self._schedule, self._out = (self._reserve(AREA_BYTES) for _ in range(4))
-        self._log_ends = self._reserve(4 * len(Task))
-        self._logs = [self._reserve(MAX_RECORDS * record_type(task).itemsize) for task in Task]
+        self._log_ends = self._reserve(4 * len(LOG_TYPES))
+        self._logs = [self._reserve(MAX_RECORDS * log_type.itemsize) for log_type in LOG_TYPES]
         self._model = self._reserve(MODEL_BYTES)
         memory: Any = self._exports["memory"]
         memory.grow(self._store, self._free // PAGE_BYTES + 1)
@@ -90,7 +92,7 @@ class Simulator:
         if call.codec.is_narrowband:
             self._encode(call)
             # iLBC keeps neither the timing nor the phase of its input, so its own plain decode stands for that.
-            no_loss = call.schedule * np.array([1, Fate.RECEIVED], np.int32)
+            no_loss = call.schedule * np.array([1, 0, 0, 0], np.int32)
             low = self._receive(call, no_loss) if call.codec is Codec.ILBC else call.audio
             return np.stack([low, np.zeros_like(low)])
         outputs = (self._low, self._high, self._octets, self._parameters)
@@ -101,11 +103,12 @@ class Simulator:
     def run(self, call: Call) -> Outcome:
         truth = self._send(call)
         self._receive(call, call.schedule)
-        records = {}
-        for task, start, end in zip(Task, self._logs, self._view(self._log_ends, np.int32, len(Task)), strict=True):
-            count, remainder = divmod(end - start, record_type(task).itemsize)
+        logs = []
+        ends = self._view(self._log_ends, np.int32, len(LOG_TYPES))
+        for log_type, start, end in zip(LOG_TYPES, self._logs, ends, strict=True):
+            count, remainder = divmod(end - start, log_type.itemsize)
             if remainder:
-                raise RuntimeError(f"The kernels' {task.name} log does not have the layout of records.py")
-            records[task] = self._view(start, record_type(task), count)
+                raise RuntimeError(f"The kernels' log {len(logs)} does not have the layout of records.py")
+            logs.append(self._view(start, log_type, count))
         parameters = self._view(self._parameters, np.float32, SAMPLES // NOTED_EVERY * PARAMETERS)
-        return Outcome(truth, parameters.reshape(-1, PARAMETERS), records)
+        return Outcome(truth, parameters.reshape(-1, PARAMETERS), dict(zip(Task, logs, strict=False)), logs[-1])

@@ -14,23 +14,23 @@ from numpy.random import Generator
 from train.optimiser import rate_share, save_checkpoint
 
 from .calls import draw_call, with_other_losses
-from .examples import Batch, Replay, make_examples
+from .examples import Batch, Replay
 from .export import load_networks, save_networks
 from .layout import Task
 from .learner import Learner
 from .networks import WIDTHS, make_network
+from .scenes import SceneReplay
 from .simulator import Simulator
 
 Recordings = Sequence[np.ndarray]
 
 CALLS_PER_ROUND = 200
-STEPS_PER_ROUND = {Task.EXTEND: 48, Task.BRIDGE: 36, Task.JOIN: 20, Task.RECOVER: 56}
+STEPS_PER_ROUND = {Task.EXTEND: 48, Task.BRIDGE: 36, Task.JOIN: 20, Task.RECOVER: 56, Task.REPAIR: 160}
 WARM_UP_ROUNDS = 1
 # The learning rate falls to zero over this last part of the run.
 COOLING_SHARE = 0.7
 ROUNDS_PER_CHECKPOINT = 30
 VALIDATION_CALLS = 100
-VALIDATION_EXAMPLES = 20_000
 # The examples are not in a checkpoint, so a run starts by simulating this many calls.
 FIRST_CALLS = 400
 
@@ -42,6 +42,8 @@ class Settings:
     seed: int
     start: Path | None
     threads: int
+    # The networks that learn. The others stay as they are in `start`.
+    tasks: Sequence[Task]
 
 
 def _prepare_thread() -> None:
@@ -50,10 +52,9 @@ def _prepare_thread() -> None:
     torch.set_flush_denormal(True)
 
 
-def _store(calls: list[dict[Task, Batch]], replays: dict[Task, Replay]) -> None:
-    for call in calls:
-        for task, examples in call.items():
-            replays[task].add(examples)
+def _store(examples: list[tuple[Task, Batch]], replays: dict[Task, Replay | SceneReplay]) -> None:
+    for task, batch in examples:
+        replays[task].add(batch)
 
 
 class Training:
@@ -63,9 +64,9 @@ class Training:
         self._held_out = held_out
         self._settings = settings
         start = settings.start
-        networks = load_networks(start) if start else {task: make_network(task, WIDTHS[task]) for task in Task}
-        self._learners = {task: Learner(task, network) for task, network in networks.items()}
-        self._networks = [learner.network for learner in self._learners.values()]
+        networks = {task: make_network(task, WIDTHS[task]) for task in Task} | (load_networks(start) if start else {})
+        self._learners = {task: Learner(task, networks[task]) for task in settings.tasks}
+        self._networks = list(networks.values())
         self._simulator = Simulator()
         # The output is replaced only by a finished model.
         self._unfinished = settings.output.with_name(settings.output.name + ".unfinished")
@@ -92,11 +93,16 @@ class Training:
         save_networks(self._networks, self._unfinished)
         self._simulator.load_model(self._unfinished)
 
-    def _simulate(self, recordings: Recordings, calls: int, random: Generator) -> list[dict[Task, Batch]]:
+    def _simulate(self, recordings: Recordings, calls: int, random: Generator) -> list[tuple[Task, Batch]]:
         """Making the audio is much of the work, so each is used twice."""
         drawn = [draw_call(recordings, random) for _ in range(calls // 2)]
         drawn += [with_other_losses(call, random) for call in drawn]
-        return [make_examples(self._simulator.run(call)) for call in drawn]
+        return [
+            (task, batch)
+            for outcome in map(self._simulator.run, drawn)
+            for task, learner in self._learners.items()
+            for batch in learner.examples(outcome)
+        ]
 
     def _learn(self, task: Task, round_index: int) -> None:
         steps, random = STEPS_PER_ROUND[task], self._random(round_index, task)
@@ -106,7 +112,7 @@ class Training:
             self._learners[task].step(share, random)
 
     def _report(self) -> None:
-        validation = {task: Replay(VALIDATION_EXAMPLES) for task in Task}
+        validation = {task: learner.make_replay() for task, learner in self._learners.items()}
         _store(self._simulate(self._held_out, VALIDATION_CALLS, np.random.default_rng(0)), validation)
         for task, learner in self._learners.items():
             print(f"  {learner.report(validation[task])}", flush=True)
@@ -118,7 +124,7 @@ class Training:
         _store(self._simulate(self._recordings, FIRST_CALLS, self._random(first, len(Task) + 1)), replays)
         for index in range(first, rounds):
             calls = pool.submit(self._simulate, self._recordings, CALLS_PER_ROUND, self._random(index, len(Task)))
-            list(pool.map(self._learn, Task, repeat(index)))
+            list(pool.map(self._learn, self._learners, repeat(index)))
             _store(calls.result(), replays)
             self._update_simulator()
             if (index + 1) % ROUNDS_PER_CHECKPOINT == 0 or index + 1 == rounds:
