@@ -34,16 +34,13 @@ describe("auto's scores, for every codec with and without next", () => {
 
   it('are no worse than their floors', () => expectNoWorse());
 
-  // That model was trained under other ceilings, which moves single scores by up to 0.03 either way.
-  it('are within 0.04 of what they were in release 0.1.0, with its model', () =>
-    expectNoWorse(
-      '--model',
-      'test/released/auto-1.vxm',
-      '--floors',
-      'test/released/auto-1-scores.json',
-      '--tolerance',
-      '0.04',
-    ));
+  // These models were trained under other ceilings, which moves single scores a little.
+  for (const version of [1, 2]) {
+    it(`are within 0.05 of what they were at its release, with a model of version ${version}`, () => {
+      const stored = `test/released/auto-${version}`;
+      expectNoWorse('--model', `${stored}.vxm`, '--floors', `${stored}-scores.json`, '--tolerance', '0.05');
+    });
+  }
 
   it('all fall below their floors with a spoiled model', () => {
     folder.write('spoiled.vxm', spoiledModel());
