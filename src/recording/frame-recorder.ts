@@ -17,6 +17,7 @@ export interface Frame {
 export class FrameRecorder extends Renderer {
   readonly #packet = new Packet();
   readonly #samplesPerMs: number;
+  #bitrate: number | undefined;
 
   /** Throws if `createDecoder` would. */
   constructor(decoding: DecoderOptions, options: RendererOptions) {
@@ -33,7 +34,11 @@ export class FrameRecorder extends Renderer {
     const packet = this.#packet;
     packet.durationMs = samples / this.#samplesPerMs;
     if (!payload) return this.lose(packet);
-    if (bitrate && this.decoder) changeBitrate(this.decoder, bitrate);
+    if (bitrate && bitrate !== this.#bitrate && this.decoder) {
+      // The frames that are held have the old rate.
+      if (this.hasFollowing) this.release();
+      changeBitrate(this.decoder, (this.#bitrate = bitrate));
+    }
     packet.keepPayload(payload);
     this.play(packet);
   }

@@ -49,7 +49,7 @@ export class RtpRecorder extends Sequencer {
   protected write(packet: Packet, { gapMs, lostMs }: Interval): void {
     const { renderer } = this;
     if (!renderer.sampleRate) renderer.open(this.#options.sampleRate ?? this.#highestRate(packet));
-    if (gapMs > 0) renderer.fillGap(gapMs, lostMs, packet.isDropped ? undefined : packet);
+    if (gapMs > 0) renderer.fillGap(gapMs, lostMs);
     if (packet.isDropped) renderer.lose(packet);
     else renderer.play(packet);
   }

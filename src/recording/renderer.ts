@@ -5,13 +5,17 @@ import type { Ledger } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
 import type { CallDecoderOptions, DecoderChoice } from '../rtp/playout/decoder-choice.js';
 import { Synthesiser } from '../rtp/playout/synthesiser.js';
+import { HeldGap } from './held-gap.js';
 import { RecordedOutput } from './recorded-output.js';
 import type { AudioSink } from './sinks.js';
 import type { RecordingStats } from './summary.js';
 
+/** The start of a longer loss is concealed at once, since no concealer looks that far ahead. */
+const MAX_HELD_MS = 200;
+
 /** What a recording may do about a loss, and a live call may not. */
 export interface Repair {
-  /** Whether concealment may use the packet after a loss. Default true. */
+  /** Whether concealment may use the packets after a loss. Default true. */
   lookahead?: boolean | undefined;
   /** Makes each gap anew with bin2bin, so the audio comes up to a tile late. It implies `lookahead`. */
   inpainting?: Inpainting | undefined;
@@ -45,8 +49,8 @@ export class Renderer {
   readonly #synthesiser: Synthesiser;
   #output: RecordedOutput | undefined;
   #tiler: Tiler | undefined;
-  /** Of a lost packet. It is concealed once the fate of the next is known. */
-  #heldMs = 0;
+  readonly #gap = new HeldGap();
+  readonly #looksAhead: boolean;
 
   constructor(
     choice: DecoderChoice,
@@ -54,6 +58,7 @@ export class Renderer {
     readonly ledger: Ledger<RecordingStats>,
   ) {
     this.#options = options;
+    this.#looksAhead = (options.lookahead ?? true) || options.inpainting !== undefined;
     this.#synthesiser = new Synthesiser(choice, 8000);
   }
 
@@ -64,7 +69,8 @@ export class Renderer {
 
   /** The length of all that it has been given. */
   get writtenMs(): number {
-    return (this.#output ? (1000 * this.#output.position) / this.#output.sampleRate : 0) + this.#heldMs;
+    const heldMs = this.#gap.lostMs + this.#gap.followingMs;
+    return (this.#output ? (1000 * this.#output.position) / this.#output.sampleRate : 0) + heldMs;
   }
 
   /** Call it before anything is written. */
@@ -76,31 +82,28 @@ export class Renderer {
 
   /** Audio, or a description of comfort noise. */
   play(packet: Packet): void {
-    const synthesiser = this.#synthesiser;
-    this.#concealHeld(packet);
-    if (packet.kind === 'noise') return synthesiser.describeNoise(packet);
-    this.decoder = synthesiser.select(packet);
-    const samples = synthesiser.decode(packet);
-    const { invalidMs } = synthesiser;
-    // iLBC also marks a loss by empty frames. A packet with only some of those is left as the decoder concealed it.
-    if (invalidMs === packet.durationMs) this.#markGap(samples);
-    this.#reportConcealed(this.ledger.noteDecoded(this.#emit(samples), invalidMs / packet.durationMs));
+    const gap = this.#gap;
+    if (gap.isEmpty) return this.#decode(packet);
+    const isHeld = this.#looksAhead && this.#synthesiser.continuesWith(packet) && gap.addFollowing(packet);
+    if (!isHeld || gap.isComplete) this.release();
+    if (!isHeld) this.#decode(packet);
   }
 
   /** Conceals an audio packet, of which only the codec and the length are read. */
   lose(packet: Packet): void {
-    this.#concealHeld();
+    if (this.hasFollowing || !this.#synthesiser.continuesWith(packet)) this.release();
     this.decoder = this.#synthesiser.select(packet);
-    this.#heldMs = packet.durationMs;
+    this.#hold(packet.durationMs);
   }
 
-  /** Conceals the first `lostMs`, and the rest is a pause. `next` is the packet after the gap, if it will be played. */
-  fillGap(gapMs: number, lostMs = 0, next?: Packet): void {
+  /** Conceals the first `lostMs`, and the rest is a pause. */
+  fillGap(gapMs: number, lostMs = 0): void {
     const synthesiser = this.#synthesiser;
-    this.#concealHeld();
+    if (this.hasFollowing) this.release();
     // What is lost during comfort noise is more of the same, or the start of speech that there is nothing to make from.
-    let leftMs = gapMs - (synthesiser.hasNoise ? 0 : this.#conceal(lostMs, lostMs === gapMs ? next : undefined));
+    let leftMs = gapMs - (synthesiser.hasNoise ? 0 : this.#hold(lostMs));
     while (leftMs >= 500 / synthesiser.sampleRate) {
+      this.release();
       const samples = synthesiser.pause(leftMs);
       leftMs -= synthesiser.durationOf(samples);
       const count = this.#emit(samples);
@@ -111,35 +114,54 @@ export class Renderer {
 
   /** Writes all that is held. */
   end(): void {
-    this.#concealHeld();
+    this.release();
     this.#output?.flush();
     this.#tiler?.end();
   }
 
-  #concealHeld(next?: Packet): void {
-    if (this.#heldMs > 0) this.#conceal(this.#heldMs, next);
-    this.#heldMs = 0;
+  protected get hasFollowing(): boolean {
+    return this.#gap.followingMs > 0;
   }
 
-  /**
-   * Conceals packet by packet, as a caller of `decodeFrame` would, and returns the milliseconds, which for iLBC are
-   * whole frames. This is the one place where a recording hands a gap to the decoder.
-   */
-  #conceal(ms: number, next?: Packet): number {
-    const synthesiser = this.#synthesiser;
-    const stepMs = Math.max(synthesiser.packetMs, synthesiser.concealmentStepMs);
-    const shown = (this.#options.lookahead ?? true) || this.#tiler ? next : undefined;
-    let [doneMs, count] = [0, 0];
-    while (ms - doneMs >= synthesiser.leastConcealmentMs / 2) {
-      const leftMs = ms - doneMs;
-      const samples = synthesiser.conceal(Math.min(leftMs, stepMs), leftMs <= stepMs ? shown : undefined);
-      doneMs += synthesiser.durationOf(samples);
-      this.#markGap(samples);
-      count += this.#emit(samples);
+  /** Conceals the gap that is held, and decodes the packets that came after it. */
+  protected release(): void {
+    const gap = this.#gap;
+    const next = gap.joined();
+    while (!gap.isEmpty) this.#concealOne(next);
+    for (const packet of gap.takeFollowing()) this.#decode(packet);
+  }
+
+  /** Cuts a loss into packets, as a caller of `decodeFrame` would. Returns its length, which for iLBC is whole frames. */
+  #hold(ms: number): number {
+    const { packetMs, concealmentStepMs, leastConcealmentMs: unitMs } = this.#synthesiser;
+    let doneMs = 0;
+    while (ms - doneMs >= unitMs / 2) {
+      const stepMs = unitMs * Math.round(Math.min(ms - doneMs, Math.max(packetMs, concealmentStepMs)) / unitMs);
+      this.#gap.addLost(stepMs);
+      doneMs += stepMs;
+      while (this.#gap.lostMs > MAX_HELD_MS + stepMs) this.#concealOne();
     }
+    return doneMs;
+  }
+
+  /** This is the one place where a recording hands a gap to the decoder. */
+  #concealOne(next?: Packet): void {
+    const samples = this.#synthesiser.conceal(this.#gap.takeLost(), next, this.#gap.lostMs);
+    this.#markGap(samples);
+    const count = this.#emit(samples);
     this.ledger.noteOutput('concealed', count);
     this.#reportConcealed(count);
-    return doneMs;
+  }
+
+  #decode(packet: Packet): void {
+    const synthesiser = this.#synthesiser;
+    if (packet.kind === 'noise') return synthesiser.describeNoise(packet);
+    this.decoder = synthesiser.select(packet);
+    const samples = synthesiser.decode(packet);
+    const { invalidMs } = synthesiser;
+    // iLBC also marks a loss by empty frames. A packet with only some of those is left as the decoder concealed it.
+    if (invalidMs === packet.durationMs) this.#markGap(samples);
+    this.#reportConcealed(this.ledger.noteDecoded(this.#emit(samples), invalidMs / packet.durationMs));
   }
 
   /** Before concealed samples are written, at the place that they will have after the codec's delay. */

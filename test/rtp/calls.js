@@ -171,7 +171,11 @@ export function record(packets, options = {}) {
   const concealed = [];
   const recorder = new RtpRecorder({
     onAudio: (samples) => blocks.push(samples.slice()),
-    onConcealed: (first, count) => concealed.push([first, count]),
+    onConcealed(first, count) {
+      const last = concealed.at(-1);
+      if (last && last[0] + last[1] === first) last[1] += count;
+      else concealed.push([first, count]);
+    },
     ...all,
   });
   for (const packet of inArrivalOrder(packets)) {

@@ -113,13 +113,13 @@ export class Synthesiser {
     return samples;
   }
 
-  /** Conceals as near to `ms` as the codec allows. `next` is the packet that follows at once, if it is here. */
-  conceal(ms: number, next?: Packet): Int16Array {
+  /** Conceals as near to `ms` as the codec allows. `next` is the audio that follows, after `msBeforeNext` more loss. */
+  conceal(ms: number, next?: Packet, msBeforeNext = 0): Int16Array {
     const unitMs = this.leastConcealmentMs;
     const units = Math.min(Math.max(1, Math.round(ms / unitMs)), Math.floor(MAX_PACKET_MS / unitMs));
     concealing.samples = (units * unitMs * this.sampleRate) / 1000;
     concealing.effort = this.effort;
-    concealing.next = next && this.continuesWith(next) ? next.payload : null;
+    concealing.next = next && msBeforeNext === 0 && this.continuesWith(next) ? next.payload : null;
     return (this.#decoder as Decoder).decodeFrame(null, concealing);
   }
 
