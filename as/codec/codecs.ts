@@ -112,8 +112,7 @@ export function decodePlain(stream: Stream, block: Block): void {
     case Codec.Pcma:
       for (let n = 0; n < samples; n++) out[n] = expandALaw(payload[n]);
       break;
-    case Codec.Pcm:
-    case Codec.NarrowPcm:
+    default:
       out.copy(Shorts.at(payload.address()), samples);
       break;
   }
@@ -133,8 +132,7 @@ export function encodeBlock(stream: Stream, pcm: Shorts, samples: i32, payload: 
     case Codec.Pcma:
       for (let n = 0; n < samples; n++) payload[n] = compressALaw(pcm[n]);
       break;
-    case Codec.Pcm:
-    case Codec.NarrowPcm:
+    default:
       Shorts.at(payload.address()).copy(pcm, samples);
       break;
   }

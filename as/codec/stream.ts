@@ -11,17 +11,26 @@ export enum Codec {
   Pcm = 4,
   /** The same at 8 kHz. */
   NarrowPcm = 5,
-  Count = 6,
+  /** The same above 16 kHz: see `FullBand`. */
+  Pcm24 = 6,
+  Pcm32 = 7,
+  Pcm48 = 8,
+  Count = 9,
 }
 
 @inline export function isLinear(codec: Codec): bool {
   return codec >= Codec.Pcm;
 }
 
+@inline export function isFullBand(codec: Codec): bool {
+  return codec >= Codec.Pcm24;
+}
+
 /** The longest packet, received or lost. */
 export const MAX_PACKET_MS: i32 = 1000;
 
 @inline export function samplesPerMs(codec: Codec): i32 {
+  if (isFullBand(codec)) return codec == Codec.Pcm24 ? 24 : codec == Codec.Pcm32 ? 32 : 48;
   return codec == Codec.G722 || codec == Codec.Pcm ? 16 : 8;
 }
 
@@ -53,6 +62,8 @@ export class Stream {
   mode: Mode;
   /** The host is short of time for this packet, so `auto` runs no network. */
   isLowEffort: bool;
+  /** The concealer runs in an inner stream at 16 kHz, and a `FullBand` takes the place of the codec's state. */
+  hasInnerStream: bool;
 
   @inline static at(address: usize): Stream {
     return changetype<Stream>(address);

@@ -22,7 +22,8 @@ const G722: i32 = 1 << Codec.G722;
 const ILBC: i32 = 1 << Codec.Ilbc;
 const NARROWBAND: i32 = (1 << Codec.Pcmu) | (1 << Codec.Pcma) | (1 << Codec.NarrowPcm);
 const PCM: i32 = 1 << Codec.Pcm;
-const ALL: i32 = (1 << Codec.Count) - 1;
+const FULL_BAND: i32 = (1 << Codec.Pcm24) | (1 << Codec.Pcm32) | (1 << Codec.Pcm48);
+const ALL: i32 = G722 | ILBC | NARROWBAND | PCM;
 
 @unmanaged
 class Table<Request, A, B> {
@@ -32,7 +33,7 @@ class Table<Request, A, B> {
     switch (row) {
       case 0: return this.serve<G722Auto>(a, b, 'auto', G722, 'auto');
       case 1: return this.serve<NarrowbandAuto>(a, b, 'auto', NARROWBAND, 'auto');
-      case 2: return this.serve<Silence>(a, b, 'silence', ALL, '');
+      case 2: return this.serve<Silence>(a, b, 'silence', ALL | FULL_BAND, '');
       case 3: return this.serve<Wsola>(a, b, 'wsola', ALL, '');
       case 4: return this.serve<AppendixIv>(a, b, 'appendix-iv', G722, '');
       case 5: return this.serve<IlbcAuto>(a, b, 'auto', ILBC, 'auto');
@@ -97,4 +98,14 @@ class Table<Request, A, B> {
 
 @inline export function textOf(row: i32, fact: Fact): string {
   return changetype<string>(numberOf(row, fact));
+}
+
+/** A bit for each codec. A row for linear audio at 16 kHz also serves the higher rates, through an inner stream. */
+export function codecsOf(row: i32): i32 {
+  const codecs = numberOf(row, Fact.Codecs);
+  return codecs & PCM ? codecs | FULL_BAND : codecs;
+}
+
+export function needsInnerStream(row: i32, codec: Codec): bool {
+  return (numberOf(row, Fact.Codecs) & (1 << codec)) == 0;
 }

@@ -30,7 +30,7 @@ function sinc(x: f64): f64 {
 }
 
 /** `width` is the filter's length in samples of the lower rate. */
-function tapCount(inputRate: i32, outputRate: i32, width: i32): i32 {
+export function tapCount(inputRate: i32, outputRate: i32, width: i32): i32 {
   return (max(width, (width * inputRate) / outputRate) + 7) & ~7;
 }
 

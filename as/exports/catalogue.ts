@@ -1,7 +1,7 @@
 // The concealers and muting curves that these kernels have, so that no host keeps a list of its own.
 import { Fact } from '../conceal/concealer';
 import { mutingShapeName } from '../conceal/standard/appendix-iv/muting';
-import { checkConcealerModel, numberOf, textOf } from '../conceal/table';
+import { checkConcealerModel, codecsOf, numberOf, textOf } from '../conceal/table';
 import { Bytes } from '../dsp/arrays';
 import { checkModelContainer, checkModelHeader } from '../nn/model-check';
 import { Model } from '../nn/model';
@@ -15,7 +15,7 @@ function writeText(text: string, out: usize): i32 {
 
 /** A bit for each codec that the concealer serves. Concealers are numbered from 0, up to the first that gives 0. */
 export function concealerCodecs(concealer: i32): i32 {
-  return numberOf(concealer, Fact.Codecs);
+  return codecsOf(concealer);
 }
 
 export function concealerName(concealer: i32, out: usize): i32 {

@@ -1,6 +1,5 @@
-import { Fact } from '../conceal/concealer';
 import { MutingCurve } from '../conceal/standard/appendix-iv/muting';
-import { concealerStateBytes, numberOf, setMuting } from '../conceal/table';
+import { codecsOf, concealerStateBytes, needsInnerStream, setMuting } from '../conceal/table';
 import { Bytes, Shorts } from '../dsp/arrays';
 import { Scratch } from '../dsp/scratch';
 import { Model } from '../nn/model';
@@ -15,8 +14,9 @@ import {
 } from '../codec/codecs';
 import { G722 } from '../codec/g722/codec';
 import { concealPacket, receivePacket } from '../stream/frame-loop';
+import { FullBand } from '../stream/full-band/full-band';
 import { Status } from '../status';
-import { Block, MAX_BURST_SAMPLES, samplesPerMs, Stream, STREAM_HEADER_BYTES } from '../codec/stream';
+import { Block, Codec, MAX_BURST_SAMPLES, samplesPerMs, Stream, STREAM_HEADER_BYTES } from '../codec/stream';
 
 export function codecSampleRate(codec: i32): i32 {
   return isCodec(codec) ? 1000 * samplesPerMs(codec) : Status.BadCodec;
@@ -25,7 +25,10 @@ export function codecSampleRate(codec: i32): i32 {
 /** A multiple of 16, or a status. */
 export function decoderStateBytes(codec: i32, concealer: i32): i32 {
   if (!isCodec(codec)) return Status.BadCodec;
-  if ((numberOf(concealer, Fact.Codecs) & (1 << codec)) == 0) return Status.BadConcealer;
+  if ((codecsOf(concealer) & (1 << codec)) == 0) return Status.BadConcealer;
+  if (needsInnerStream(concealer, codec)) {
+    return STREAM_HEADER_BYTES + FullBand.byteLength(samplesPerMs(codec)) + decoderStateBytes(Codec.Pcm, concealer);
+  }
   return (STREAM_HEADER_BYTES + codecStateBytes(codec) + concealerStateBytes(concealer, codec) + 15) & ~15;
 }
 
@@ -47,14 +50,23 @@ export function initDecoder(
   if (bytes < 0) return bytes;
   const status = checkCodecSettings(codec, frameMs, bitrate);
   if (status != Status.Ok) return status;
-  if (!changetype<MutingCurve>(scratch).choose(mutingShape, alpha, beta, gamma)) return Status.BadMuting;
+  const temporaries = Scratch.at(scratch);
+  const curve = changetype<MutingCurve>(temporaries.take(<i32>offsetof<MutingCurve>()));
+  if (!curve.choose(mutingShape, alpha, beta, gamma)) return Status.BadMuting;
 
   memory.fill(state, 0, bytes);
-  const stream = Stream.at(state);
+  let stream = Stream.at(state);
+  if (needsInnerStream(concealer, codec)) {
+    initDecoding(stream, codec, frameMs, bitrate, enhancer);
+    stream.hasInnerStream = true;
+    FullBand.of(stream).init(stream, temporaries);
+    stream = FullBand.of(stream).inner;
+    codec = Codec.Pcm;
+  }
   stream.concealer = concealer;
   stream.concealerOffset = STREAM_HEADER_BYTES + codecStateBytes(codec);
   initDecoding(stream, codec, frameMs, bitrate, enhancer);
-  setMuting(stream, changetype<MutingCurve>(scratch));
+  setMuting(stream, curve);
   return Status.Ok;
 }
 
@@ -92,7 +104,8 @@ export function decodePacket(
   const block = openBlock(scratch, model, companion, out);
   block.payload = Bytes.at(payload);
   followPayload(stream, payloadBytes);
-  receivePacket(stream, block, samples);
+  if (stream.hasInnerStream) FullBand.of(stream).receive(stream, block, samples);
+  else receivePacket(stream, block, samples);
   return samples;
 }
 
@@ -120,7 +133,8 @@ export function concealLoss(
   const block = openBlock(scratch, model, companion, out);
   block.next = Bytes.at(next);
   block.nextBytes = nextBytes;
-  concealPacket(stream, block, samples, min(samplesBeforeNext, MAX_BURST_SAMPLES));
+  if (stream.hasInnerStream) FullBand.of(stream).conceal(stream, block, samples, samplesBeforeNext);
+  else concealPacket(stream, block, samples, min(samplesBeforeNext, MAX_BURST_SAMPLES));
   return samples;
 }
 

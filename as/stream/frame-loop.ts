@@ -3,6 +3,23 @@ import { conceal, receive } from '../conceal/table';
 import { blockSamples, bytesForSamples, isUsable } from '../codec/codecs';
 import { Block, MAX_BURST_SAMPLES, Stream } from '../codec/stream';
 
+@inline export function countConcealed(stream: Stream, samples: i32): void {
+  if (stream.burstSamples == 0) stream.concealmentEvents++;
+  stream.burstSamples = min(stream.burstSamples + samples, MAX_BURST_SAMPLES);
+  stream.concealedSamples += samples;
+  stream.longestBurstSamples = max(stream.longestBurstSamples, <f64>stream.burstSamples);
+}
+
+@inline export function endPacket(stream: Stream, samples: i32, isLost: bool): void {
+  if (isLost) stream.concealedPackets++;
+  else {
+    stream.decodedPackets++;
+    stream.packetSamples = samples;
+  }
+  stream.totalSamples += samples;
+  stream.isLowEffort = false;
+}
+
 @inline function receiveBlock(stream: Stream, block: Block): void {
   receive(stream, block);
   stream.burstSamples = 0;
@@ -10,10 +27,7 @@ import { Block, MAX_BURST_SAMPLES, Stream } from '../codec/stream';
 
 @inline function concealBlock(stream: Stream, block: Block): void {
   conceal(stream, block);
-  if (stream.burstSamples == 0) stream.concealmentEvents++;
-  stream.burstSamples = min(stream.burstSamples + block.samples, MAX_BURST_SAMPLES);
-  stream.concealedSamples += block.samples;
-  stream.longestBurstSamples = max(stream.longestBurstSamples, <f64>stream.burstSamples);
+  countConcealed(stream, block.samples);
 }
 
 /** Conceals a block that arrived but cannot be decoded. The rest of its packet is what follows the loss. */
@@ -35,10 +49,7 @@ export function receivePacket(stream: Stream, block: Block, samples: i32): void 
     block.payload = block.payload.from(block.payloadBytes);
     block.out = block.out.from(block.samples);
   }
-  stream.packetSamples = samples;
-  stream.decodedPackets++;
-  stream.totalSamples += samples;
-  stream.isLowEffort = false;
+  endPacket(stream, samples, false);
 }
 
 export function concealPacket(stream: Stream, block: Block, samples: i32, samplesBeforeNext: i32): void {
@@ -48,7 +59,5 @@ export function concealPacket(stream: Stream, block: Block, samples: i32, sample
     concealBlock(stream, block);
     block.out = block.out.from(block.samples);
   }
-  stream.concealedPackets++;
-  stream.totalSamples += samples;
-  stream.isLowEffort = false;
+  endPacket(stream, samples, true);
 }

@@ -8,10 +8,11 @@ const ref = require('@2060.io/ref-napi');
 const Struct = require('ref-struct-di')(ref);
 
 const CODECS = ['g722', 'ilbc', 'pcmu', 'pcma', 'pcm'];
-const CODEC_PCM_8KHZ = 5;
+/** The codecs after those, which are `pcm` at other rates. */
+const PCM_RATES = [8000, 24000, 32000, 48000];
 const EFFORT_LOW = 1;
-const MAX_SAMPLES = 16000;
-const MAX_PAYLOAD_BYTES = 32000;
+const MAX_SAMPLES = 48000;
+const MAX_PAYLOAD_BYTES = 96000;
 
 const Config = Struct({
   codec: 'int32',
@@ -76,7 +77,8 @@ function payloadArguments(payload) {
  * @returns {number} A voxmend_codec.
  */
 function codecOf({ codec, sampleRate }) {
-  return codec === 'pcm' && sampleRate === 8000 ? CODEC_PCM_8KHZ : CODECS.indexOf(codec);
+  const otherRate = codec === 'pcm' ? PCM_RATES.indexOf(sampleRate ?? 16000) : -1;
+  return otherRate < 0 ? CODECS.indexOf(codec) : CODECS.length + otherRate;
 }
 
 export class Library {

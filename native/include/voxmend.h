@@ -79,10 +79,12 @@ extern "C" {
 
 /** The longest packet, received or lost. */
 #define VOXMEND_MAX_PACKET_MS 1000
-/** A capacity that is enough for any packet's samples. */
+/** A capacity that is enough for any packet's samples at up to 16 kHz. */
 #define VOXMEND_MAX_SAMPLES 16000
-/** A capacity that is enough for any payload. */
+/** A capacity that is enough for any payload at up to 16 kHz. */
 #define VOXMEND_MAX_PAYLOAD_BYTES 32000
+/** A capacity that is enough for any packet's samples at any rate. Its payload has twice as many bytes. */
+#define VOXMEND_MAX_FULL_BAND_SAMPLES 48000
 
 typedef enum voxmend_status {
   VOXMEND_OK = 0,
@@ -129,7 +131,10 @@ typedef enum voxmend_codec {
   VOXMEND_CODEC_PCMU = 2,    /**< G.711 mu-law, 8 kHz. */
   VOXMEND_CODEC_PCMA = 3,    /**< G.711 A-law, 8 kHz. */
   VOXMEND_CODEC_PCM = 4,     /**< 16 kHz signed 16-bit little-endian, for audio that something else has decoded. */
-  VOXMEND_CODEC_PCM_8KHZ = 5 /**< The same at 8 kHz. */
+  VOXMEND_CODEC_PCM_8KHZ = 5, /**< The same at 8 kHz. */
+  VOXMEND_CODEC_PCM_24KHZ = 6, /**< The same at 24 kHz. */
+  VOXMEND_CODEC_PCM_32KHZ = 7, /**< The same at 32 kHz. */
+  VOXMEND_CODEC_PCM_48KHZ = 8 /**< The same at 48 kHz. */
 } voxmend_codec;
 
 typedef struct voxmend_model voxmend_model;
@@ -300,7 +305,7 @@ VOXMEND_API int voxmend_stats_add(voxmend_stats *total, const voxmend_stats *par
 
 /** The most audio that one gap makes. The rest of a longer gap is left out. */
 #define VOXMEND_MAX_GAP_MS 1000
-/** A capacity that is enough for any gap and the packet after it. */
+/** A capacity that is enough for any gap and the packet after it, at up to 16 kHz. At 48 kHz, triple it. */
 #define VOXMEND_MAX_STREAM_SAMPLES 32000
 
 enum {

@@ -7,7 +7,7 @@
 
 #define DECODER_TAG 0x7265646f63656476u  // "vdecoder"
 /** Any longer payload is refused as this one is, unread. */
-#define OVERLONG_BYTES (VOXMEND_MAX_PAYLOAD_BYTES + 1)
+#define OVERLONG_BYTES (2 * VOXMEND_MAX_FULL_BAND_SAMPLES + 1)
 
 /** A configuration as the kernels take it. */
 typedef struct {
@@ -125,7 +125,7 @@ static int frame_job(const voxmend_workspace *workspace, const void *arguments) 
   const uint32_t model = decoder->settings.model_address;
   const uint32_t companion = decoder->settings.companion_address;
   const uint32_t bytes = call->payload ? at_most(call->bytes, OVERLONG_BYTES) : 0;
-  const uint32_t capacity = at_most(call->capacity, VOXMEND_MAX_SAMPLES);
+  const uint32_t capacity = at_most(call->capacity, VOXMEND_MAX_FULL_BAND_SAMPLES);
 
   memcpy(voxmend_at(workspace->state), decoder->state, decoder->settings.state_bytes);
   if (decoder->effort == VOXMEND_EFFORT_LOW) voxmend_kernels_lowerEffort(voxmend_instance, workspace->state);

@@ -93,7 +93,7 @@ int voxmend_encode_frame(voxmend_encoder *encoder, const int16_t *pcm, size_t sa
   if (!pcm || !payload || is_negative(samples) || is_negative(capacity)) return VOXMEND_ERROR_BAD_ARGUMENT;
   const int status = check_object(encoder, ENCODER_TAG);
   if (status < 0) return status;
-  if (samples > VOXMEND_MAX_SAMPLES) return VOXMEND_ERROR_BAD_SAMPLE_COUNT;
-  const frame_call call = {encoder, pcm, (uint32_t)samples, payload, at_most(capacity, VOXMEND_MAX_PAYLOAD_BYTES)};
+  if (samples > VOXMEND_MAX_FULL_BAND_SAMPLES) return VOXMEND_ERROR_BAD_SAMPLE_COUNT;
+  const frame_call call = {encoder, pcm, (uint32_t)samples, payload, at_most(capacity, 2 * VOXMEND_MAX_FULL_BAND_SAMPLES)};
   return voxmend_run(frame_job, &call);
 }

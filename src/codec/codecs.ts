@@ -6,8 +6,12 @@ import { Status } from '../wasm/status.js';
 /** In the order in which the kernels number them. */
 export const CODECS = ['g722', 'ilbc', 'pcmu', 'pcma', 'pcm'] as const;
 
-/** To the kernels, `pcm` at 8 kHz is one more codec. */
+/** To the kernels, `pcm` at each of these rates is one more codec. */
+const OTHER_LINEAR_RATES = [8000, 24000, 32000, 48000];
 export const NARROW_PCM_NUMBER: number = CODECS.length;
+export const LINEAR_RATES = [8000, 16000, 24000, 32000, 48000];
+/** For messages. */
+export const LINEAR_RATES_TEXT = '8000, 16000, 24000, 32000 or 48000';
 
 /** `pcm` is signed 16-bit little-endian audio that something else has decoded. */
 export type Codec = (typeof CODECS)[number];
@@ -21,7 +25,7 @@ export interface CodecOptions {
   frameMs?: number | undefined;
   /** G.722 only. Default 64000. The octets are the same at every rate: a decoder ignores their lowest bits. */
   bitrate?: 64000 | 56000 | 48000 | undefined;
-  /** In hertz. Only `pcm` has a choice: 8000, or by default 16000. */
+  /** In hertz. Only `pcm` has a choice: 8000, 16000 (the default), 24000, 32000 or 48000. */
   sampleRate?: number | undefined;
 }
 
@@ -49,8 +53,8 @@ export const RULES: Record<Codec, Rules> = {
   pcma: G711_RULES,
   pcm: {
     frameMs: ANY_FRAME_MS,
-    payload: `an even number of bytes, at most ${32 * MAX_PACKET_MS}, or half that at 8 kHz`,
-    samples: `a whole number, at most ${16 * MAX_PACKET_MS}, or half that at 8 kHz`,
+    payload: `an even number of bytes, for at most ${MAX_PACKET_MS} ms (${32 * MAX_PACKET_MS} at 16 kHz)`,
+    samples: `a whole number, for at most ${MAX_PACKET_MS} ms (${16 * MAX_PACKET_MS} at 16 kHz)`,
   },
 };
 
@@ -77,8 +81,9 @@ function codecNumberOf({ codec, sampleRate }: CodecOptions): number {
   const number = checkChoice('codec', codec, CODECS);
   const usualRate = kernels.codecSampleRate(number);
   if (sampleRate === undefined || sampleRate === usualRate) return number;
-  if (codec === 'pcm' && sampleRate === 8000) return NARROW_PCM_NUMBER;
-  const expected = `${codec === 'pcm' ? '8000 or ' : ''}${usualRate} for ${codec}`;
+  if (codec === 'pcm' && LINEAR_RATES.includes(sampleRate))
+    return CODECS.length + OTHER_LINEAR_RATES.indexOf(sampleRate);
+  const expected = `${codec === 'pcm' ? LINEAR_RATES_TEXT : usualRate} for ${codec}`;
   throw (typeof sampleRate === 'number' ? outOfRange : wrongType)('sampleRate', expected, sampleRate);
 }
 

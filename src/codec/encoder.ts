@@ -49,6 +49,10 @@ class WasmEncoder implements Encoder {
   }
 
   encodeFrame(pcm: Int16Array): Uint8Array {
+    return this.encodeInPlace(pcm).slice();
+  }
+
+  encodeInPlace(pcm: Int16Array): Uint8Array {
     if (!isSamples(pcm)) throw wrongType('pcm', 'an Int16Array', pcm);
     let bytes: number = Status.BadSampleCount;
     if (pcm.length <= pcmArea.samples.length) {
@@ -65,7 +69,7 @@ class WasmEncoder implements Encoder {
     }
     if (bytes < 0) throw outOfRange('The length of pcm', RULES[this.codec].samples, pcm.length);
     this.#state.set(stateArea.firstBytes(this.#state.length));
-    return payloadArea.firstBytes(bytes).slice();
+    return payloadArea.firstBytes(bytes);
   }
 
   reset(): void {
@@ -79,6 +83,11 @@ class WasmEncoder implements Encoder {
     if (status < 0) throw codecSettingsError(status, this.#settings);
     return stateArea.firstBytes(kernels.encoderStateBytes(codecNumber));
   }
+}
+
+/** For an encoder of `createEncoder`. The payload is a view of wasm memory, to copy from at once. */
+export function encodeInPlace(encoder: Encoder, pcm: Int16Array): Uint8Array {
+  return (encoder as WasmEncoder).encodeInPlace(pcm);
 }
 
 /** Makes an encoder for one stream. */

@@ -15,6 +15,8 @@ export interface Inpainting {
 }
 
 /** What comes out does not depend on how the input is cut into writes. Beyond its ends a recording is silent. */
+export const MAX_INPAINTING_RATE = 16000;
+
 export class Tiler {
   /** How many samples have come in. */
   position = 0;
@@ -36,6 +38,9 @@ export class Tiler {
 
   /** The array that `onAudio` gets is used again, so it must write or copy it at once. */
   constructor(inpainting: Inpainting, sampleRate: number, onAudio: (samples: Int16Array) => void) {
+    if (sampleRate > MAX_INPAINTING_RATE) {
+      throw new RangeError(`bin2bin repairs audio at 8000 or 16000 Hz, but this is at ${sampleRate} Hz. Use auto`);
+    }
     const samplesPerMs = sampleRate / 1000;
     const tileSamples = kernels.inpaintingTileMs() * samplesPerMs;
     this.#inpainting = inpainting;

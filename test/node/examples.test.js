@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { MediaServer } from '../../examples/media-server/server.mjs';
-import { rms } from '../support/audio.js';
+import { concat, rms, split } from '../support/audio.js';
 import { ROOT } from '../support/needs.js';
 
 function run(...command) {
@@ -59,6 +59,13 @@ describe('the examples', () => {
       socket.emit('message', JSON.stringify({ media: { timestamp: '0', payload: btoa('x'.repeat(160)) } }));
       console.log(String(receiver.bufferedMs));`;
     expect(`${(await run('--input-type=module', '--eval', program)).stdout}`).to.equal('20\n');
+  });
+
+  it('the Opus example conceals one packet in ten at 48 kHz', async () => {
+    const { stdout, stderr } = await run('examples/opus.mjs');
+    expect(stderr.toString()).to.match(/^29\d packets, 33 lost, 660 ms concealed/);
+    const frames = split(new Int16Array(new Uint8Array(stdout).buffer), 960).slice(2);
+    expect(rms(concat(frames.filter((_, index) => index % 10 === 4))) / rms(concat(frames))).to.be.within(0.6, 1.2);
   });
 
   it('the werift peer turns a WebRTC call into audio, without leaving loopback', async () => {

@@ -4,6 +4,7 @@ import { findConcealer } from '../../codec/catalogue.js';
 import { outOfRange } from '../../codec/checks.js';
 import { createDecoder, listConcealers, type Codec } from '../../codec/index.js';
 import { loadGenerator } from '../../inpaint/model.js';
+import { MAX_INPAINTING_RATE } from '../../inpaint/tiler.js';
 import { readModel, readMutingCurve } from '../../node/recording.js';
 import { labelOf, type Candidate, type Method } from './tracks.js';
 
@@ -48,10 +49,13 @@ async function withModel(codec: Codec, methods: Method[], path: string): Promise
 
 /** Throws if an option does not suit the codec. */
 export async function chooseCandidates(
-  codec: Codec,
+  { codec: ownCodec, sampleRate }: { codec: Codec; sampleRate: number },
   { concealment, muting = [], model }: CandidateOptions,
 ): Promise<Candidate[]> {
-  const all = [...new Set<Method>(['auto', ...listConcealers(codec), 'bin2bin'])];
+  // At 8 kHz, linear audio has the concealers of G.711.
+  const codec = ownCodec === 'pcm' && sampleRate === 8000 ? 'pcmu' : ownCodec;
+  const inpainting: Method[] = sampleRate > MAX_INPAINTING_RATE ? [] : ['bin2bin'];
+  const all = [...new Set<Method>(['auto', ...listConcealers(codec), ...inpainting])];
   const methods = (concealment ?? all).map((name) => {
     const method = all.find((known) => known === name);
     if (!method) throw outOfRange('concealment', `one of ${all.join(', ')} for ${codec}`, name);

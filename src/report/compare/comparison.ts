@@ -76,11 +76,7 @@ export async function compareConcealers(
   const received: Subject = (more, open) => subject({ bitrate, enhancer, ...more }, open);
   const damaged: Subject = (more, open) => subject({ bitrate, enhancer, loss, ...more }, open);
   const { input, losses: allLosses } = await survey(damaged);
-  // At 8 kHz, linear audio has the concealers of G.711.
-  const candidates = await chooseCandidates(
-    input.codec === 'pcm' && input.sampleRate === 8000 ? 'pcmu' : input.codec,
-    options,
-  );
+  const candidates = await chooseCandidates(input, options);
   const excerpt = chooseExcerpt(file, input, options);
   const losses = within(excerpt, allLosses);
   if (losses.length === 0) {

@@ -1,14 +1,8 @@
 // Audio that did not come as RTP. Its frames pass for the packets of a sender that does not number them.
 import { checkChoice, checkOptionNames, isBytes, isSamples, outOfRange, wrongType } from '../../codec/checks.js';
+import { LINEAR_RATES, LINEAR_RATES_TEXT } from '../../codec/codecs.js';
 import { bytesOf } from '../../codec/frame-options.js';
-import {
-  AUDIO_NAMES,
-  checkIlbcMode,
-  codecOf,
-  LINEAR_RATES,
-  sampleRateOf,
-  type AudioName,
-} from '../wire/payload-types.js';
+import { AUDIO_NAMES, checkIlbcMode, codecOf, sampleRateOf, type AudioName } from '../wire/payload-types.js';
 import { FRAME_TICKS_PER_MS } from './clock-learner.js';
 import { FRAME_TYPE, type Packet } from './packet.js';
 
@@ -16,7 +10,7 @@ export interface FrameInfo {
   codec: AudioName;
   /** Where it begins on the sender's timeline, which may have any origin. By default, where the last frame ended. */
   timestampMs?: number | undefined;
-  /** For `pcm` and `l16`: 8000, or by default 16000. */
+  /** For `pcm` and `l16`: 8000, 16000 (the default), 24000, 32000 or 48000. */
   sampleRate?: number | undefined;
   /** For `ilbc`: the mode of a payload whose length fits both. */
   frameMs?: 20 | 30 | undefined;
@@ -36,8 +30,11 @@ export function checkFrame(payload: Uint8Array | Int16Array, frame: FrameInfo): 
     throw wrongType('timestampMs', 'a number of milliseconds', timestampMs);
   }
   if (sampleRate !== undefined) {
-    const rates = codecOf(codec) === 'pcm' ? LINEAR_RATES : [sampleRateOf(codec, undefined)];
-    if (!rates.includes(sampleRate)) throw outOfRange('sampleRate', `${rates.join(' or ')} for ${codec}`, sampleRate);
+    const isLinear = codecOf(codec) === 'pcm';
+    const ownRate = sampleRateOf(codec, undefined);
+    if (isLinear ? !LINEAR_RATES.includes(sampleRate) : sampleRate !== ownRate) {
+      throw outOfRange('sampleRate', `${isLinear ? LINEAR_RATES_TEXT : ownRate} for ${codec}`, sampleRate);
+    }
   }
   checkIlbcMode('frameMs', frame.frameMs);
   return bytesOf(payload);

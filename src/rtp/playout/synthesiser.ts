@@ -10,7 +10,7 @@ import { ComfortNoise, crossFade, powerOf } from './playout-kernels.js';
 const RESUMING_MS = 4;
 
 /** Every result is a view of this, good until any synthesiser is next used. */
-const block = new Int16Array(16 * MAX_PACKET_MS);
+const block = new Int16Array(48 * MAX_PACKET_MS);
 const decoding: FrameOptions = { out: block, effort: undefined };
 const concealing: FrameOptions = { out: block, next: null, samples: 1, effort: undefined };
 
@@ -117,7 +117,7 @@ export class Synthesiser {
   conceal(ms: number, next?: Packet, msBeforeNext = 0): Int16Array {
     const unitMs = this.leastConcealmentMs;
     const units = Math.min(Math.max(1, Math.round(ms / unitMs)), Math.floor(MAX_PACKET_MS / unitMs));
-    concealing.samples = (units * unitMs * this.sampleRate) / 1000;
+    concealing.samples = Math.round((units * unitMs * this.sampleRate) / 1000);
     concealing.effort = this.effort;
     concealing.next = next && msBeforeNext === 0 && this.continuesWith(next) ? next.payload : null;
     return (this.#decoder as Decoder).decodeFrame(null, concealing);

@@ -1,5 +1,5 @@
 // From the caller's samples to the payloads of one format.
-import { createEncoder, type Encoder } from '../../codec/encoder.js';
+import { createEncoder, encodeInPlace, type Encoder } from '../../codec/encoder.js';
 import { Framer } from './audio-queue.js';
 import { isLinear, type SenderFormat } from './format.js';
 import { MAX_BLOCK_BYTES, packRedundant } from './redundancy.js';
@@ -23,14 +23,17 @@ export class Payloader {
     }
   }
 
-  /** `followsOn` says that the packet before this one was audio, with no pause between them. */
+  /**
+   * `followsOn` says that the packet before this one was audio, with no pause between them. The payload may be a view of
+   * wasm memory, to copy from at once.
+   */
   payloadOf(samples: Int16Array, followsOn: boolean): Uint8Array {
     const { red, payloadType, clockRate, frameMs } = this.#format;
     const frame = this.framer.frameOf(samples);
-    const payload = this.#encoder?.encodeFrame(frame) ?? this.#linear(frame);
+    const payload = this.#encoder ? encodeInPlace(this.#encoder, frame) : this.#linear(frame);
     if (!red) return payload;
     if (!followsOn) this.#recent.length = 0;
-    if (this.#recent.push(payload) > red.copies + 1) this.#recent.shift();
+    if (this.#recent.push(payload.slice()) > red.copies + 1) this.#recent.shift();
     return packRedundant(this.#recent, payloadType, (clockRate * frameMs) / 1000);
   }
 

@@ -167,7 +167,7 @@ export class RtpSender {
     for (let outgoing; (outgoing = this.#next(nowMs));) {
       if (outgoing.payloadType !== payloadType) continue;
       this.#count(outgoing);
-      return { payload: outgoing.payload, timestampMs: this.#elapsedMs - frameMs };
+      return { payload: outgoing.payload.slice(), timestampMs: this.#elapsedMs - frameMs };
     }
     return undefined;
   }

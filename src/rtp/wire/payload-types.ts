@@ -1,6 +1,6 @@
 // What each RTP payload type carries, and how much audio a payload holds.
 import { checkChoice, checkOptionNames, describe, outOfRange, wrongType } from '../../codec/checks.js';
-import { CODECS, MAX_PACKET_MS, type Codec } from '../../codec/codecs.js';
+import { CODECS, LINEAR_RATES, LINEAR_RATES_TEXT, MAX_PACKET_MS, type Codec } from '../../codec/codecs.js';
 import { checkWholeNumber } from './checks.js';
 
 /** A codec, or `l16`: linear samples in network byte order (RFC 3551, section 4.5.11), where `pcm` is little-endian. */
@@ -13,7 +13,8 @@ export interface PayloadFormat {
   /** Packets that are `unsupported` are counted and not played, even if their type has a static meaning. */
   name: PayloadName | 'unsupported';
   /**
-   * In hertz. For `l16`: 8000, or by default 16000. For `telephone-event`: the clock of its durations, by default the
+   * In hertz. For `l16`: 8000, 16000 (the default), 24000, 32000 or 48000.
+   * For `telephone-event`: the clock of its durations, by default the
    * RTP clock of the audio.
    */
   clockRate?: number | undefined;
@@ -43,8 +44,7 @@ export const STATIC_TYPES: Readonly<Record<number, PayloadFormat>> = {
 };
 export const FIRST_DYNAMIC_TYPE = 96;
 /** For messages about what is not. */
-export const SUPPORTED_AUDIO = 'G.722, iLBC, G.711 at 8 kHz and L16 at 8 or 16 kHz are, in mono';
-export const LINEAR_RATES = [8000, 16000];
+export const SUPPORTED_AUDIO = 'G.722, iLBC, G.711 at 8 kHz and L16 at 8, 16, 24, 32 or 48 kHz are, in mono';
 export const AUDIO_NAMES: readonly AudioName[] = [...CODECS, 'l16'];
 
 const NAMES = [...AUDIO_NAMES, 'cn', 'telephone-event', 'red', 'unsupported'] as const;
@@ -74,7 +74,7 @@ function readFormat(place: string, value: PayloadName | PayloadFormat): PayloadF
   checkChoice(`${place}.name`, name, NAMES);
   if (clockRate !== undefined) checkWholeNumber(`${place}.clockRate`, clockRate, 1000, 192000);
   if (name === 'l16' && !LINEAR_RATES.includes(sampleRateOf(name, clockRate))) {
-    throw outOfRange(`${place}.clockRate`, '8000 or 16000 for l16', clockRate);
+    throw outOfRange(`${place}.clockRate`, `${LINEAR_RATES_TEXT} for l16`, clockRate);
   }
   checkIlbcMode(`${place}.frameMs`, frameMs);
   return { name, clockRate, frameMs, encoding };

@@ -1,6 +1,7 @@
 // Reads session descriptions (RFC 8866), and says what their payload types carry.
 import { parse, type MediaDescription } from 'sdp-transform';
-import { LINEAR_RATES, type PayloadFormat, type PayloadName } from './payload-types.js';
+import { LINEAR_RATES } from '../../codec/codecs.js';
+import type { PayloadFormat, PayloadName } from './payload-types.js';
 
 export interface SdpEncoding {
   /** As the description spells it. */

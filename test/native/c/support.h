@@ -13,6 +13,7 @@
 #define CHECK_EQUAL(actual, expected) check_equal(actual, expected, #actual, __FILE__, __LINE__)
 void check_equal(int64_t actual, int64_t expected, const char *text, const char *file, int line);
 
+/** Of those at up to 16 kHz. test/native/slow/samples.slow.js takes the higher rates through the library. */
 enum { CODEC_COUNT = VOXMEND_CODEC_PCM_8KHZ + 1 };
 
 /** The default configuration with every concealer of every codec. The list ends with a null `concealment`. */

@@ -20,7 +20,7 @@ export const EVERY_DECODER = [
   { codec: 'g722', bitrate: 56000, frameMs: 10 },
   { codec: 'g722', bitrate: 48000, frameMs: 30 },
   { codec: 'pcmu', frameMs: 7 },
-  { codec: 'pcm', sampleRate: 8000 },
+  ...[8000, 24000, 32000, 48000].map((sampleRate) => ({ codec: 'pcm', sampleRate })),
   ...[...MUTING_NAMES, { shape: 'sigmoid', alpha: 2.5, beta: 0.003, gamma: 90 }].map((muting) => ({
     codec: 'g722',
     concealment: 'appendix-iv',
@@ -31,7 +31,10 @@ export const EVERY_DECODER = [
 /** Speech, then what drives arithmetic to its edges: clipping, full-scale noise, and a silence in which filters decay. */
 export function testSignal({ codec, frameMs = 20, sampleRate = createEncoder({ codec }).sampleRate }) {
   const wideband = decodePackets({ codec: 'g722' }, split(readFileSync(SAMPLE_PATH).subarray(0, 24000), 8000));
-  const speech = wideband.filter((_, n) => n % (16000 / sampleRate) === 0);
+  const speech = Int16Array.from(
+    { length: (wideband.length * sampleRate) / 16000 },
+    (_, n) => wideband[Math.floor((n * 16000) / sampleRate)],
+  );
   const random = seededRandom(1);
   const signal = concat([
     speech,

@@ -134,7 +134,11 @@ describe('pushFrame', () => {
     [new Uint8Array(160), { codec: 'opus' }, 'codec must be one of'],
     [new Uint8Array(160), { codec: 'pcmu', timestampMs: '20' }, 'timestampMs must be a number'],
     [new Uint8Array(160), { codec: 'pcmu', timestamp: 20 }, 'Unknown option "timestamp"'],
-    [new Uint8Array(160), { codec: 'pcm', sampleRate: 24000 }, 'sampleRate must be 8000 or 16000 for pcm'],
+    [
+      new Uint8Array(160),
+      { codec: 'pcm', sampleRate: 44100 },
+      'sampleRate must be 8000, 16000, 24000, 32000 or 48000 for pcm',
+    ],
   ]) {
     it(`refuses bad arguments with ${message}`, () => {
       expect(() => new RtpReceiver().pushFrame(payload, frame, 0)).to.throw(message);

@@ -45,7 +45,7 @@ TEST(refuses_an_option_of_a_later_version) {
 }
 
 TEST(refuses_a_bad_codec_when_it_is_used) {
-  const int codecs[] = {-1, CODEC_COUNT, 32, INT32_MAX};
+  const int codecs[] = {-1, VOXMEND_CODEC_PCM_48KHZ + 1, 32, INT32_MAX};
   for (size_t i = 0; i < COUNT(codecs); i++) {
     check_refused(voxmend_default_config(codecs[i]), VOXMEND_ERROR_BAD_CODEC);
     CHECK_EQUAL(voxmend_sample_rate(codecs[i]), VOXMEND_ERROR_BAD_CODEC);
