@@ -26,14 +26,15 @@ export class FrameBuilder {
   ) {}
 
   /**
-   * Conceals a hole to its end if that is near, and otherwise a step of it. `next` is the packet after the hole, if
+   * Conceals a hole to its end if that is near, and otherwise a step of it. `next` is the audio after the hole, if
    * the hole is given up. This is the one place where a live call hands a gap to the decoder.
    */
   conceal(gapMs: number, next?: Packet): void {
     const { synthesiser } = this;
     const { packetMs, concealmentStepMs } = synthesiser;
     const isNear = gapMs < Math.max(packetMs, concealmentStepMs) + NEGLIGIBLE_GAP_MS;
-    const samples = isNear ? synthesiser.conceal(gapMs, next) : synthesiser.conceal(concealmentStepMs);
+    const stepMs = isNear ? gapMs : concealmentStepMs;
+    const samples = synthesiser.conceal(stepMs, next, next ? gapMs - stepMs : 0);
     const durationMs = synthesiser.durationOf(samples);
     this.filledMs += durationMs;
     this.concealedMs += durationMs;

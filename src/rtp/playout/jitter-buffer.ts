@@ -6,6 +6,8 @@ import { recycle } from '../intake/packet-pool.js';
 import { Placement } from '../intake/placement.js';
 import { ANNOUNCED_PAUSE_MS, DEFAULT_PACKET_MS, JUMP_MS, Spacing, timestampStepMs } from '../intake/timeline.js';
 import type { DelayEstimator } from './delay-estimator.js';
+import { joinPackets, LOOKAHEAD_MS } from './following-audio.js';
+import { NEGLIGIBLE_GAP_MS } from './operation.js';
 import type { RtpReceiverStats } from './stats.js';
 
 /** These bound the memory of a buffer that is not pulled. */
@@ -103,6 +105,21 @@ export class JitterBuffer implements PacketSink {
       return packet;
     }
     return undefined;
+  }
+
+  /** The packet that `peek` returned, joined with those after it that `isAlike` accepts and that leave no hole. */
+  following(first: Packet, isAlike: (packet: Packet) => boolean): Packet {
+    const packets = [first];
+    let durationMs = first.durationMs;
+    for (let place = 0; place < this.#queue.length && durationMs < LOOKAHEAD_MS; place++) {
+      const packet = this.#queue.at(place);
+      if (packet.index <= first.index) continue;
+      const isAdjacent = Math.abs(packet.positionMs - first.positionMs - durationMs) < NEGLIGIBLE_GAP_MS;
+      if (!isAdjacent || !isAlike(packet) || packet.durationMs > LOOKAHEAD_MS) break;
+      packets.push(packet);
+      durationMs += packet.durationMs;
+    }
+    return joinPackets(packets) as Packet;
   }
 
   /** Whether the packet that `peek` returned goes on from the last audio taken, with nothing between them. */

@@ -135,7 +135,8 @@ export class Playout {
 
   #bridge(gapMs: number, next: Packet): void {
     this.buffer.noteHole();
-    this.#builder.conceal(gapMs, next);
+    const { synthesiser } = this.#builder;
+    this.#builder.conceal(gapMs, this.buffer.following(next, (packet) => synthesiser.continuesWith(packet)));
     this.#bridgedUntilMs = Math.min(this.#playedUntilMs + this.#builder.filledMs, next.positionMs);
   }
 
