@@ -53,8 +53,8 @@ export const RULES: Record<Codec, Rules> = {
   pcma: G711_RULES,
   pcm: {
     frameMs: ANY_FRAME_MS,
-    payload: `an even number of bytes, for at most ${MAX_PACKET_MS} ms (${32 * MAX_PACKET_MS} at 16 kHz)`,
-    samples: `a whole number, for at most ${MAX_PACKET_MS} ms (${16 * MAX_PACKET_MS} at 16 kHz)`,
+    payload: `an even number of bytes, at most ${32 * MAX_PACKET_MS} at 16 kHz and ${MAX_PACKET_MS} ms at any rate`,
+    samples: `a whole number, at most ${16 * MAX_PACKET_MS} at 16 kHz and ${MAX_PACKET_MS} ms at any rate`,
   },
 };
 

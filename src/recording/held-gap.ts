@@ -1,9 +1,7 @@
 // A loss that waits to be concealed until the packets after it are known, so that concealment can lead into them.
 import { MAX_PACKET_MS } from '../codec/index.js';
 import { Packet } from '../rtp/intake/packet.js';
-
-/** How much of the audio after a gap a concealer reads. */
-const LOOKAHEAD_MS = 80;
+import { joinPackets, LOOKAHEAD_MS } from '../rtp/playout/following-audio.js';
 
 export class HeldGap {
   /** The lengths of the lost packets, and their sum. */
@@ -44,15 +42,7 @@ export class HeldGap {
 
   /** The following packets as one. */
   joined(): Packet | undefined {
-    const { following } = this;
-    if (following.length <= 1) return following[0];
-    const payload = new Uint8Array(following.reduce((bytes, packet) => bytes + packet.payload.length, 0));
-    let at = 0;
-    for (const packet of following) {
-      payload.set(packet.payload, at);
-      at += packet.payload.length;
-    }
-    return Object.assign(new Packet(), following[0], { payload });
+    return joinPackets(this.following);
   }
 
   takeFollowing(): Packet[] {

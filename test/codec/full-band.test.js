@@ -149,7 +149,7 @@ describe('pcm above 16 kHz', () => {
   it('refuses other rates, and more than a second', () => {
     expect(() => createDecoder({ codec: 'pcm', sampleRate: 44100 })).to.throw(/8000, 16000, 24000, 32000 or 48000/);
     const decoder = createDecoder({ codec: 'pcm', sampleRate: 48000 });
-    expect(() => decoder.decodeFrame(new Int16Array(48001))).to.throw(/at most 1000 ms/);
-    expect(() => decoder.decodeFrame(null, { samples: 48001 })).to.throw(/at most 1000 ms/);
+    expect(() => decoder.decodeFrame(new Int16Array(48001))).to.throw(/1000 ms at any rate/);
+    expect(() => decoder.decodeFrame(null, { samples: 48001 })).to.throw(/1000 ms at any rate/);
   });
 });

@@ -28,7 +28,7 @@ describe('pcm', () => {
   }
 
   it('says which rates, concealers and payloads there are', () => {
-    expect(() => createEncoder({ codec: 'pcm', sampleRate: 48000 })).to.throw(RangeError, /8000 or 16000 for pcm/);
+    expect(() => createEncoder({ codec: 'pcm', sampleRate: 44100 })).to.throw(RangeError, /32000 or 48000 for pcm/);
     expect(() => createDecoder({ codec: 'g722', sampleRate: 8000 })).to.throw(RangeError, /16000 for g722/);
     expect(() => createDecoder({ codec: 'pcm', sampleRate: 8000, concealment: 'lstm' })).to.throw(
       /wsola for pcm at 8000/,

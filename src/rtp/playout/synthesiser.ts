@@ -12,7 +12,7 @@ const RESUMING_MS = 4;
 /** Every result is a view of this, good until any synthesiser is next used. */
 const block = new Int16Array(48 * MAX_PACKET_MS);
 const decoding: FrameOptions = { out: block, effort: undefined };
-const concealing: FrameOptions = { out: block, next: null, samples: 1, effort: undefined };
+const concealing: FrameOptions = { out: block, next: null, samples: 1, samplesBeforeNext: 0, effort: undefined };
 
 export class Synthesiser {
   /** Of the latest audio. */
@@ -115,11 +115,10 @@ export class Synthesiser {
 
   /** Conceals as near to `ms` as the codec allows. `next` is the audio that follows, after `msBeforeNext` more loss. */
   conceal(ms: number, next?: Packet, msBeforeNext = 0): Int16Array {
-    const unitMs = this.leastConcealmentMs;
-    const units = Math.min(Math.max(1, Math.round(ms / unitMs)), Math.floor(MAX_PACKET_MS / unitMs));
-    concealing.samples = Math.round((units * unitMs * this.sampleRate) / 1000);
+    concealing.samples = this.#samplesToConceal(Math.max(ms, this.leastConcealmentMs));
+    concealing.samplesBeforeNext = this.#samplesToConceal(msBeforeNext);
     concealing.effort = this.effort;
-    concealing.next = next && msBeforeNext === 0 && this.continuesWith(next) ? next.payload : null;
+    concealing.next = next && this.continuesWith(next) ? next.payload : null;
     return (this.#decoder as Decoder).decodeFrame(null, concealing);
   }
 
@@ -140,5 +139,12 @@ export class Synthesiser {
 
   durationOf(samples: Int16Array): number {
     return (1000 * samples.length) / this.sampleRate;
+  }
+
+  /** Whole units of concealment, for at most the longest packet. */
+  #samplesToConceal(ms: number): number {
+    const unitMs = this.leastConcealmentMs;
+    const units = Math.min(Math.round(ms / unitMs), Math.floor(MAX_PACKET_MS / unitMs));
+    return Math.round((units * unitMs * this.sampleRate) / 1000);
   }
 }

@@ -56,7 +56,9 @@ describe('L16', () => {
   });
 
   it('refuses another rate in the map', () => {
-    const payloadTypes = { 118: { name: 'l16', clockRate: 48000 } };
-    expect(() => new RtpReceiver({ payloadTypes })).to.throw('clockRate must be 8000 or 16000 for l16');
+    const payloadTypes = { 118: { name: 'l16', clockRate: 44100 } };
+    expect(() => new RtpReceiver({ payloadTypes })).to.throw(
+      'clockRate must be 8000, 16000, 24000, 32000 or 48000 for l16',
+    );
   });
 });
