@@ -5,7 +5,15 @@ import { shippedModel } from '../../dist/internal/index.js';
 import { talk } from '../capture/calls.js';
 import { parseWav, useFolder } from '../cli/run.js';
 import { pcap } from '../formats/frames.js';
-import { concat, decodePackets, encodePackets, expectSameSamples, rms, vowel } from '../support/audio.js';
+import {
+  concat,
+  decodeAsRecording,
+  decodePackets,
+  encodePackets,
+  expectSameSamples,
+  rms,
+  vowel,
+} from '../support/audio.js';
 import { needData } from '../support/needs.js';
 import { errorInGaps, lossList, randomGenerator } from '../inpaint/support.js';
 
@@ -59,7 +67,7 @@ describe('--concealment bin2bin', () => {
   ]) {
     it(`recovers the state of ${codec} with auto, and then repairs the gaps where its delay puts them`, () => {
       const { name, sampleRate } = CALLS[codec];
-      const recovered = decodePackets({ codec }, writeCall(codec), isLost, { lookahead: true });
+      const recovered = decodeAsRecording({ codec }, writeCall(codec), isLost);
       const expected = concat([recovered.subarray(0, delay), inpaint(recovered.subarray(delay), LOST, { sampleRate })]);
       const repaired = repair(`${name} --loss lost.txt`);
       const packet = sampleRate / 50;

@@ -1,17 +1,17 @@
 import { expect } from 'chai';
-import { decodePackets, expectSameSamples } from '../support/audio.js';
+import { decodeAsRecording, decodePackets, expectSameSamples } from '../support/audio.js';
 import { delay, record, talk } from '../rtp/calls.js';
 
 describe('the recorder', () => {
   it('conceals the packets that it is told to drop, the first and last too', () => {
     const packets = talk(30);
-    const isLost = (i) => [0, 7, 8, 29].includes(i);
+    const isLost = (i) => [0, 7, 8, 11, 29].includes(i);
     for (const lookahead of [false, true]) {
       let asked = 0;
       const { audio, stats } = record(packets, { lookahead, dropPacket: () => isLost(asked++) });
       const payloads = packets.map(({ payload }) => payload);
-      expectSameSamples(audio, decodePackets({ codec: 'g722' }, payloads, isLost, { lookahead }));
-      expect(stats).to.include({ concealedSamples: 4 * 320, concealmentEvents: 3 });
+      expectSameSamples(audio, (lookahead ? decodeAsRecording : decodePackets)({ codec: 'g722' }, payloads, isLost));
+      expect(stats).to.include({ concealedSamples: 5 * 320, concealmentEvents: 4 });
     }
   });
 

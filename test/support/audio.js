@@ -65,6 +65,20 @@ export function decodePackets(options, packets, isLost = () => false, { lookahea
   );
 }
 
+/** As a recording is decoded: each lost packet is shown the 80 ms after its gap, and how far away that is. */
+export function decodeAsRecording(options, packets, isLost) {
+  const decoder = createDecoder(options);
+  const samples = createDecoder(options).decodeFrame(packets[0]).length;
+  const arrived = packets.map((packet, index) => (isLost(index) ? null : packet));
+  function lookAhead(index) {
+    const start = arrived.findIndex((packet, later) => packet && later > index);
+    if (start < 0) return {};
+    const run = [...arrived.slice(start, start + Math.ceil((0.08 * decoder.sampleRate) / samples)), null];
+    return { next: Buffer.concat(run.slice(0, run.indexOf(null))), samplesBeforeNext: (start - index - 1) * samples };
+  }
+  return concat(arrived.map((packet, index) => decoder.decodeFrame(packet, packet ? {} : lookAhead(index))));
+}
+
 /** Names the first difference, where chai would print two long arrays. */
 export function expectSameSamples(actual, expected) {
   expect(actual.length, 'length').to.equal(expected.length);

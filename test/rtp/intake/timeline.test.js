@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { decodePackets, expectSameSamples, rms } from '../../support/audio.js';
+import { decodeAsRecording, decodePackets, expectSameSamples, rms } from '../../support/audio.js';
 import { delay, peak, plainDecode, play, record, shift, talk, without } from '../calls.js';
 
 /** Both halves of the loop give the plain decode, with nothing concealed or stretched. */
@@ -107,7 +107,10 @@ describe('the timeline', () => {
       const payloads = packets.map(({ payload }) => payload);
       const decode = (lookahead) => decodePackets({ codec: 'g722' }, payloads, (i) => i === 20, { lookahead });
       expectSameSamples(play(without(packets, 20)).heard, decode(true));
-      expectSameSamples(record(without(packets, 20)).audio, decode(true));
+      expectSameSamples(
+        record(without(packets, 20)).audio,
+        decodeAsRecording({ codec: 'g722' }, payloads, (i) => i === 20),
+      );
       expectSameSamples(record(without(packets, 20), { lookahead: false }).audio, decode(false));
     });
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import * as voxmend from 'voxmend';
-import { decodePackets, expectSameSamples, seededRandom } from '../../support/audio.js';
+import { decodeAsRecording, expectSameSamples, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, play, record, shift, talk, without } from '../calls.js';
 
 const { RtpReceiver } = voxmend;
@@ -59,11 +59,10 @@ describe('RtpReceiver', () => {
       ['pcma', {}],
     ]) {
       const packets = talk(30, { codec });
-      const expected = decodePackets(
+      const expected = decodeAsRecording(
         { codec, ...own },
         packets.map(({ payload }) => payload),
         (i) => i >= 9 && i < 12,
-        { lookahead: true },
       );
       expectSameSamples(record(without(packets, 9, 3), options).audio, expected);
     }
