@@ -31,7 +31,7 @@
  *   Any thread may call any function, and there is nothing to initialise. One decoder or encoder must not be in two
  *   calls at once, but it may pass from thread to thread between calls. All threads share the models.
  *
- *   A thread's first call that makes or runs a decoder or an encoder maps a work area of about 330 KB, which is
+ *   A thread's first call that makes or runs a decoder or an encoder maps a work area of about 470 KB, which is
  *   released when the thread ends. After that call, decoding, concealing, encoding, resetting and reading statistics
  *   allocate nothing and take no lock. No function may be called from a signal handler.
  *

@@ -68,7 +68,7 @@ static int decode_one(const twin_decoders *twins, int twin, frame_request reques
   CHECK(samples > 0 || memcmp(decoder, before, twins->size) == 0);
   free(before);
 
-  const uint32_t copied = request.payload && request.bytes <= VOXMEND_MAX_PAYLOAD_BYTES ? request.bytes : 0;
+  const uint32_t copied = request.payload && request.bytes <= 2 * VOXMEND_MAX_FULL_BAND_SAMPLES ? request.bytes : 0;
   check_guards(PAINTS[twin], twins->kernel_state_bytes, copied, samples > 0 ? 2 * samples + OUTPUT_SLACK_BYTES : 0);
   return samples;
 }
