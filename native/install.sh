@@ -41,7 +41,7 @@ cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 
 servers=$(sed -n 's/^set(CPACK_COMPONENTS_ALL "\(.*\)")$/\1/p' "$build/CPackConfig.cmake" | tr ';' '\n' |
   grep -vx 'library\|development\|models' || true)
-no_server="No media server's headers were found, so no module was built. For Asterisk on Debian: apt install asterisk-dev"
+no_server="No media server's headers were found, so no module was built. docs/asterisk.md says how to get Asterisk's."
 
 if [ "$makes_packages" ]; then
   rm -rf "$build/packages"

@@ -1,9 +1,9 @@
 // What the module costs Asterisk: processor time under many calls, and memory over many calls and reloads.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { datagramOf, inOrder, play, statsOf, type Packet } from '../../test/hosts/asterisk/support/calls.js';
+import { datagramOf, inOrder, sendInTime, statsOf, type Packet } from '../../test/hosts/asterisk/support/calls.js';
 import type { Installation } from '../../test/hosts/asterisk/support/debian.js';
-import { dial } from '../../test/hosts/asterisk/support/phone.js';
+import { answerAt, dial, type Call } from '../../test/hosts/asterisk/support/phone.js';
 import { PJSIP, startAsterisk, until, type Asterisk } from '../../test/hosts/asterisk/support/server.js';
 import { printSection, printTable } from '../speed/print.js';
 import { encodeStream, readSpeech, SAMPLE_PATH, seededRandom, SPEECH_FRAMES } from '../speed/signals.js';
@@ -13,19 +13,29 @@ export interface Host {
   module: string;
 }
 
-const CALLS_AT_ONCE = 200;
-const CALL_SECONDS = 15;
+const CALL_SECONDS = 10;
 const LOST_SHARE = 0.05;
 /** Asterisk keeps a call's requests in case they come again, by default for 32 s, which would look like a leak. */
 const REMEMBERED_MS = 6400;
 const CLOCK_TICKS_PER_S = 100;
 
+/** Each call is bridged to a phone of its own, and recorded. Its caller ID is that phone's port. */
 const DIALPLAN = `
-exten => buffered,1,Voxmend()
-same => n,Set(JITTERBUFFER(fixed)=60)
+exten => buffered,1,Set(JITTERBUFFER(fixed)=60)
 same => n,Goto(record,1)
-exten => record,1,Answer()
-same => n,Record(\${FOLDER}/\${UNIQUEID}.sln16,0,0,q)`;
+exten => record,1,MixMonitor(\${FOLDER}/\${CALLERID(num)}.sln16)
+same => n,Dial(PJSIP/g722/sip:127.0.0.1:\${CALLERID(num)})`;
+const [FIRST_PORT, PORT_COUNT] = [6000, 3000];
+let callCount = 0;
+
+async function connect(asterisk: Asterisk, extension: string): Promise<[Call, Awaited<ReturnType<typeof answerAt>>]> {
+  const port = FIRST_PORT + (callCount++ % PORT_COUNT);
+  const callee = await answerAt(asterisk, port, {});
+  const caller = await dial(asterisk, extension, { from: String(port) });
+  // The phones do not listen, which leaves the processor to Asterisk. Node has no public way to stop a socket reading.
+  for (const { rtp } of [caller, callee]) (rtp as unknown as { _handle: { recvStop(): void } })._handle.recvStop();
+  return [caller, callee];
+}
 
 const { packets: payloads } = encodeStream('g722', readSpeech(SAMPLE_PATH));
 const random = seededRandom(1);
@@ -41,18 +51,19 @@ function processorSeconds({ pid }: Asterisk): number {
   return (Number(user) + Number(system)) / CLOCK_TICKS_PER_S;
 }
 
-function megabytes({ pid }: Asterisk, field: 'VmRSS' | 'VmSize'): string {
-  const kilobytes = readFileSync(`/proc/${pid}/status`, 'utf8').match(`${field}:\\s*(\\d+)`)?.[1];
+function megabytes({ pid }: Asterisk): string {
+  const kilobytes = readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s*(\d+)/)?.[1];
   return (Number(kilobytes) / 1024).toFixed(1);
 }
 
-async function carryCalls(asterisk: Asterisk): Promise<string[]> {
+async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<string[]> {
   const calls = await Promise.all(
-    Array.from({ length: CALLS_AT_ONCE }, (_, n) => sleep(10 * n).then(() => dial(asterisk, 'record'))),
+    Array.from({ length: callsAtOnce }, (_, n) => sleep(10 * n).then(() => connect(asterisk, 'record'))),
   );
   await sleep(1000);
   // One loop sends for all, each call at its own phase, so that the sender takes little of the processor.
   const schedule = calls
+    .flat()
     .flatMap((call, n) =>
       lossyCall(CALL_SECONDS).map((packet) => ({ call, atMs: packet.atMs + (n % 20), datagram: datagramOf(packet) })),
     )
@@ -62,32 +73,37 @@ async function carryCalls(asterisk: Asterisk): Promise<string[]> {
     if (startMs + atMs > performance.now()) await sleep(startMs + atMs - performance.now());
     call.send(datagram);
   }
-  await sleep(100);
+  const behindMs = performance.now() - startMs - 1000 * CALL_SECONDS;
   const share = (processorSeconds(asterisk) - usedBefore) / CALL_SECONDS;
   const { audioS, concealedS } = await statsOf(asterisk);
   const counts = [audioS, concealedS].map((seconds) => seconds?.toFixed(0) ?? '');
-  return [`${(100 * share).toFixed(1)}%`, megabytes(asterisk, 'VmRSS'), ...counts];
+  return [`${(100 * share).toFixed(1)}%`, megabytes(asterisk), ...counts, Math.max(behindMs, 0).toFixed(0)];
 }
 
-export async function reportLoad({ installation, module }: Host): Promise<void> {
+export async function reportLoad({ installation, module }: Host, callsAtOnce: number): Promise<void> {
   const rows = [];
-  for (const [title, options] of Object.entries({ Stock: {}, Module: { module } })) {
+  // Each runs twice, in turn, so that a change in the machine's other work shows.
+  const setups = Object.entries({ Stock: {}, Module: { module } });
+  for (const [title, options] of [...setups, ...setups]) {
     const asterisk = await startAsterisk(installation, { ...options, dialplan: DIALPLAN });
-    rows.push([title, ...(await carryCalls(asterisk).finally(asterisk.stop))]);
+    rows.push([title, ...(await carryCalls(asterisk, callsAtOnce).finally(asterisk.stop))]);
   }
-  const method = `${CALLS_AT_ONCE} G.722 calls of ${CALL_SECONDS} s into Record(), with ${100 * LOST_SHARE}% lost.`;
+  const method = `${callsAtOnce} two-way G.722 calls of ${CALL_SECONDS} s under MixMonitor, with ${100 * LOST_SHARE}% lost each way.`;
   printSection(`Asterisk ${installation.version}`, method);
-  printTable(['Decoder', 'Share of a core', 'Resident (MB)', 'Audio (s)', 'Concealed (s)'], rows);
+  printTable(['Decoder', 'Share of a core', 'Resident (MB)', 'Audio (s)', 'Concealed (s)', 'Sender behind (ms)'], rows);
 }
 
-/** 25 at a time, every other one with Voxmend() and a buffer. */
+/** 25 at a time, every other one with a jitter buffer. */
 async function makeShortCalls(asterisk: Asterisk, count: number): Promise<void> {
   let started = 0;
   const caller = async (): Promise<void> => {
     while (started < count) {
-      const call = await dial(asterisk, started++ % 2 ? 'buffered' : 'record');
-      await play(asterisk, call, lossyCall(0.4));
-      await call.hangUp();
+      const phones = await connect(asterisk, started++ % 2 ? 'buffered' : 'record');
+      await Promise.all(phones.map((phone) => sendInTime(phone, lossyCall(0.4))));
+      await phones[0].hangUp();
+      // Asterisk's BYE to the callee is on its way.
+      await sleep(200);
+      phones[1].close();
     }
   };
   await Promise.all(Array.from({ length: 25 }, caller));
@@ -108,12 +124,13 @@ async function loadAgain(asterisk: Asterisk): Promise<void> {
 
 export async function reportMemory({ installation, module }: Host): Promise<void> {
   const files = { 'pjsip.conf': `${PJSIP}\n[system]\ntype=system\ntimer_t1=100\ntimer_b=${REMEMBERED_MS}` };
-  const stock = await startAsterisk(installation, { files, dialplan: DIALPLAN.replace('Voxmend()', 'NoOp()') });
+  const stock = await startAsterisk(installation, { files, dialplan: DIALPLAN });
   const ours = await startAsterisk(installation, { files, dialplan: DIALPLAN, module });
   const rows: string[][] = [];
   async function note(title: string): Promise<void> {
     await sleep(REMEMBERED_MS + 1000);
-    rows.push([title, megabytes(stock, 'VmRSS'), megabytes(ours, 'VmRSS'), megabytes(ours, 'VmSize')]);
+    const descriptors = [stock, ours].map(({ pid }) => String(readdirSync(`/proc/${pid}/fd`).length));
+    rows.push([title, megabytes(stock), megabytes(ours), ...descriptors]);
   }
   try {
     for (let calls = 200; calls <= 1000; calls += 200) {
@@ -132,5 +149,8 @@ export async function reportMemory({ installation, module }: Host): Promise<void
     `Asterisk ${installation.version}`,
     'A reload unloads, loads and reloads the module, and makes two calls.',
   );
-  printTable(['After', 'Stock, resident (MB)', 'Module, resident (MB)', 'Module, addresses (MB)'], rows);
+  printTable(
+    ['After', 'Stock, resident (MB)', 'Module, resident (MB)', 'Stock, descriptors', 'Module, descriptors'],
+    rows,
+  );
 }

@@ -1,23 +1,30 @@
-// `npm run bench:hosts`: real calls through Debian's Asterisk. docs/media-servers.md explains the method.
+// `npm run bench:hosts`: real calls through Debian's Asterisk. docs/asterisk.md explains the method.
 import { cpus } from 'node:os';
+import { resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { installAsterisk, type Version } from '../../test/hosts/asterisk/support/debian.js';
 import { buildModule } from '../../test/hosts/asterisk/support/module.js';
+import { readRecordings } from './clips.js';
+import { NETWORKS, reportConsumers } from './consumers.js';
 import { reportLoad, reportMemory, type Host } from './load.js';
-import { readClips, reportQuality, type Clip } from './quality.js';
+import { clipOf, reportQuality, type Clip } from './quality.js';
 import { reportReceivers } from './receivers.js';
 
 const program = new Command('npm run bench:hosts --')
   .description("Calls Debian's Asterisk over loopback, with the module and without it")
-  .addOption(new Option('--asterisk <version>', 'run only this one').choices(['16', '22']));
+  .addOption(new Option('--asterisk <version>', 'run only this one').choices(['16', '22']))
+  .option('--module <file>', 'a codec_voxmend.so that is built already, for the version given');
 
 async function onEachHost(report: (host: Host) => Promise<void>): Promise<void> {
   console.error('Fetching Asterisk and building the module. The first time, that takes a minute or two.');
   console.log(`${cpus()[0]?.model ?? 'Unknown processor'}, ${cpus().length} cores`);
-  const { asterisk } = program.opts<{ asterisk?: string }>();
+  const { asterisk, module } = program.opts<{ asterisk?: string; module?: string }>();
   for (const version of asterisk ? [Number(asterisk)] : [16, 22]) {
     const installation = await installAsterisk(version as Version);
-    await report({ installation, module: await buildModule(installation) });
+    await report({
+      installation,
+      module: module ? resolve(process.env.INIT_CWD ?? '.', module) : await buildModule(installation),
+    });
   }
 }
 
@@ -30,7 +37,11 @@ function addScoring(name: string, description: string, report: (clips: Clip[]) =
     .option('--condition <name>', 'the patterns to use', 'ge10')
     .addOption(new Option('--every <n>', 'take only each nth clip').choices(['1', '2', '4', '8']).default('1'))
     .action((speech: string, { patterns, condition, every }: Record<string, string>) =>
-      report(readClips(speech, patterns, condition).filter((_, index) => index % Number(every) === 0)),
+      report(
+        readRecordings(speech, patterns)
+          .filter((_, index) => index % Number(every) === 0)
+          .map((recording) => clipOf(recording, condition)),
+      ),
     );
 }
 
@@ -39,12 +50,33 @@ addScoring('quality', 'WB-PESQ and length of G.722 calls that Asterisk records, 
 );
 addScoring('receivers', 'The same for GStreamer and mediastreamer2', reportReceivers);
 program
+  .command('consumers')
+  .description('Two-way calls through each consumer of audio, on each network, stock beside the module')
+  .argument('<speech>', 'a folder of clips')
+  .requiredOption('--patterns <file>', 'loss patterns, as `npm run quality` reads them')
+  .option('--calls <n>', 'for each cell', '4')
+  .option('--consumers <names...>', 'how the names of the rows begin', [''])
+  .addOption(
+    new Option('--networks <names...>', 'the columns').choices(Object.keys(NETWORKS)).default(Object.keys(NETWORKS)),
+  )
+  .addOption(
+    new Option('--buffer <choice>', "Asterisk's jitter buffer").choices(['without', 'with', 'both']).default('both'),
+  )
+  .action((speech: string, { patterns, calls, buffer, consumers, networks }) => {
+    const recordings = readRecordings(speech, patterns);
+    const buffers = buffer === 'both' ? [false, true] : [buffer === 'with'];
+    return onEachHost((host) =>
+      reportConsumers(host, recordings, { calls: Number(calls), buffers, consumers, networks }),
+    );
+  });
+program
   .command('load')
-  .description("Asterisk's processor time for 200 calls at once, with 5% lost")
-  .action(() => onEachHost(reportLoad));
+  .description("Asterisk's processor time for many two-way recorded calls at once, with 5% lost")
+  .option('--calls <n>', 'how many', '200')
+  .action(({ calls }) => onEachHost((host) => reportLoad(host, Number(calls))));
 program
   .command('memory')
-  .description("Asterisk's memory over 1,000 short calls and 50 reloads")
+  .description("Asterisk's memory and file descriptors over 1,000 short calls and 50 reloads")
   .action(() => onEachHost(reportMemory));
 
 await program.parseAsync().catch((error: Error) => program.error(error.message));

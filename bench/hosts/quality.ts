@@ -1,18 +1,13 @@
 // Scores what Asterisk records of lossy G.722 calls.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, parse, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { createDecoder, createEncoder } from 'voxmend';
-import { inOrder, play, record, recorder } from '../../test/hosts/asterisk/support/calls.js';
+import { inOrder, record, recorder } from '../../test/hosts/asterisk/support/calls.js';
 import { startAsterisk } from '../../test/hosts/asterisk/support/server.js';
 import { printSection, printTable } from '../speed/print.js';
 import { framesOf } from '../speed/signals.js';
+import { pesqOf, type Recording } from './clips.js';
 import type { Host } from './load.js';
 
-const PYTHON = fileURLToPath(new URL('../../scripts/python.mjs', import.meta.url));
 const PACKET_SAMPLES = 320;
 const BUFFER = 'Set(JITTERBUFFER(fixed)=60)';
 const SETUPS = [
@@ -20,7 +15,6 @@ const SETUPS = [
   { title: 'Stock with a buffer, the same', isStock: true, steps: [BUFFER] },
   { title: 'Module', isStock: false, steps: [] },
   { title: 'Module with a buffer', isStock: false, steps: [BUFFER] },
-  { title: 'Module with Voxmend() and a buffer', isStock: false, steps: ['Voxmend()', BUFFER] },
 ];
 const FIRST_SEQUENCES = [1, 40000, 65400];
 
@@ -31,23 +25,12 @@ export interface Clip {
   isLost: boolean[];
 }
 
-export function readClips(folder: string, patternFile: string, condition: string): Clip[] {
-  const fromUser = (path: string): string => resolve(process.env.INIT_CWD ?? '.', path);
-  const rows = readFileSync(fromUser(patternFile), 'utf8')
-    .split(/\r?\n/)
-    .map((line) => line.split('\t'));
-  const clips = readdirSync(fromUser(folder)).flatMap((file) => {
-    const pattern = rows.find((row) => row.slice(0, 4).join() === `g722,20,${condition},${parse(file).name}`)?.[4];
-    if (!pattern) return [];
-    const options = ['-v', 'error', '-i', join(fromUser(folder), file), '-ar', '16000', '-ac', '1', '-f', 's16le', '-'];
-    const whole = new Int16Array(new Uint8Array(execFileSync('ffmpeg', options, { maxBuffer: 2 ** 28 })).buffer);
-    const encoder = createEncoder({ codec: 'g722' });
-    const payloads = framesOf(whole, 16000).map((frame) => encoder.encodeFrame(frame));
-    const isLost = payloads.map((_, n) => pattern[n] === '1' && n > 0 && n < payloads.length - 1);
-    return [{ speech: whole.subarray(0, payloads.length * PACKET_SAMPLES), payloads, isLost }];
-  });
-  if (clips.length === 0) throw new Error(`${patternFile} has no ${condition} pattern for a clip in ${folder}`);
-  return clips;
+export function clipOf({ wide, patterns }: Recording, condition: string): Clip {
+  if (!patterns[condition]) throw new Error(`The patterns have no condition ${condition}`);
+  const encoder = createEncoder({ codec: 'g722' });
+  const payloads = framesOf(wide, 16000).map((frame) => encoder.encodeFrame(frame));
+  const isLost = payloads.map((_, n) => patterns[condition][n] === '1' && n > 0 && n < payloads.length - 1);
+  return { speech: wide.subarray(0, payloads.length * PACKET_SAMPLES), payloads, isLost };
 }
 
 function joinPackets(clip: Clip, samplesOf: (index: number) => Int16Array): Int16Array {
@@ -80,27 +63,16 @@ export function shortfallMs(expected: Int16Array, recording: Int16Array): number
   return 20 * errors.indexOf(Math.min(...errors));
 }
 
-export function meanPesq(clips: Clip[], heard: Int16Array[]): string {
-  const folder = mkdtempSync(join(tmpdir(), 'voxmend-'));
-  try {
-    const signals = clips.flatMap(({ speech }, n) => [speech, heard[n].subarray(0, speech.length)]);
-    const paths = signals.map((_, n) => join(folder, `${n}.raw`));
-    signals.forEach((signal, n) => writeFileSync(paths[n], signal));
-    const printed = execFileSync(process.execPath, [PYTHON, 'bench.hosts.score', ...paths], { encoding: 'utf8' });
-    return (
-      printed
-        .trim()
-        .split('\n')
-        .reduce((sum, line) => sum + Number(line), 0) / clips.length
-    ).toFixed(2);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+export async function meanPesq(clips: Clip[], heard: Int16Array[]): Promise<string> {
+  const scores = await pesqOf(
+    clips.map(({ speech }, n) => ({ said: [speech], pcm: heard[n].subarray(0, speech.length), sampleRate: 16000 })),
+  );
+  return (scores.reduce((sum, score) => sum + score, 0) / clips.length).toFixed(2);
 }
 
 export async function reportQuality({ installation, module }: Host, clips: Clip[]): Promise<void> {
   const expected = clips.map(decodeInLibrary);
-  const rows = [['The library, with next', meanPesq(clips, expected), '0']];
+  const rows = [['The library, with next', await meanPesq(clips, expected), '0']];
   for (const { title, isStock, steps } of SETUPS) {
     const asterisk = await startAsterisk(installation, {
       module: isStock ? undefined : module,
@@ -109,12 +81,12 @@ export async function reportQuality({ installation, module }: Host, clips: Clip[
     const calls = clips.map(async ({ payloads, isLost }, n) => {
       const packets = inOrder(payloads, { sequence: FIRST_SEQUENCES[n % 3] }).filter((_, index) => !isLost[index]);
       await sleep(n * 23);
-      return record(asterisk, 'record', (call) => play(asterisk, call, packets).then(() => sleep(200)));
+      return record(asterisk, 'record', packets);
     });
     const recordings = await Promise.all(calls).finally(asterisk.stop);
     const heard = recordings.map((recording, n) => (isStock ? putLossesBack(clips[n], recording) : recording));
     const shortfalls = recordings.map((recording, n) => shortfallMs(expected[n], recording));
-    rows.push([title, meanPesq(clips, heard), String(Math.max(...shortfalls))]);
+    rows.push([title, await meanPesq(clips, heard), String(Math.max(...shortfalls))]);
   }
   printSection(
     `Asterisk ${installation.version}`,

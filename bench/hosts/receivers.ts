@@ -46,14 +46,14 @@ export async function reportReceivers(clips: Clip[]): Promise<void> {
   const calls = clips.map(({ payloads, isLost }) =>
     packetsOf(payloads, G722_TYPE, { isLost: (n: number) => isLost[n] }),
   );
-  const rows = [['The library, with next', meanPesq(clips, expected), '0']];
+  const rows = [['The library, with next', await meanPesq(clips, expected), '0']];
   for (const [title, record] of Object.entries(receivers(releaseBuild()))) {
     const heard: Int16Array[] = [];
     while (heard.length < calls.length) {
       heard.push(...(await Promise.all(calls.slice(heard.length, heard.length + CALLS_AT_ONCE).map(record))));
     }
     const shortfalls = heard.map((recording, n) => shortfallMs(expected[n], recording));
-    rows.push([title, meanPesq(clips, heard), String(Math.max(...shortfalls))]);
+    rows.push([title, await meanPesq(clips, heard), String(Math.max(...shortfalls))]);
   }
   printSection('GStreamer and mediastreamer2', `${clips.length} calls, with a jitter buffer of ${BUFFER_MS} ms.`);
   printTable(['Decoder', 'WB-PESQ', 'Most that a call is short (ms)'], rows);

@@ -35,14 +35,18 @@ name_package(ASTERISK asterisk-voxmend "The Asterisk module codec_voxmend.so.")
 name_package(GSTREAMER gstreamer1.0-voxmend "The GStreamer element voxmenddec.")
 name_package(MEDIASTREAMER mediastreamer2-plugin-voxmend "The mediastreamer2 plugin.")
 
-# Asterisk keeps its interface within a major version. One that was built from source has no package to depend on.
-if(asterisk_headers STREQUAL /usr/include)
-  execute_process(COMMAND dpkg-query --show --showformat=\${Version} asterisk-dev OUTPUT_VARIABLE packaged ERROR_QUIET)
-  if(packaged MATCHES "^([0-9]+:)([0-9]+)\\.")
-    math(EXPR next_major "${CMAKE_MATCH_2} + 1")
-    set(CPACK_DEBIAN_ASTERISK_PACKAGE_DEPENDS
-      "asterisk (>= ${CMAKE_MATCH_1}${CMAKE_MATCH_2}), asterisk (<< ${CMAKE_MATCH_1}${next_major})")
-  endif()
+# Asterisk keeps its interface within a major version. Debian and Ubuntu call it asterisk, and FreePBX asterisk22.
+if(asterisk_major)
+  math(EXPR next_major "${asterisk_major} + 1")
+  set(CPACK_DEBIAN_ASTERISK_PACKAGE_DEPENDS "asterisk (>= 1:${asterisk_major}~) | asterisk${asterisk_major}")
+  set(CPACK_DEBIAN_ASTERISK_PACKAGE_BREAKS "asterisk (>= 1:${next_major}~)")
+  name_package(ASTERISK asterisk${asterisk_major}-voxmend "The module codec_voxmend.so, for Asterisk ${asterisk_major}.")
+  # It takes the place of the package for any other version, and of the one that had no version in its name.
+  foreach(relation PROVIDES CONFLICTS REPLACES)
+    set(CPACK_DEBIAN_ASTERISK_PACKAGE_${relation} asterisk-voxmend)
+  endforeach()
+else()
+  set(CPACK_DEBIAN_ASTERISK_PACKAGE_DEPENDS asterisk)
 endif()
 
 include(CPack)

@@ -365,8 +365,9 @@ VOXMEND_API int voxmend_stream_push(voxmend_stream *stream, const voxmend_packet
  *
  * @param samples  How much: at most VOXMEND_MAX_GAP_MS, or 0 for one packet. It is rounded to iLBC's frames, or to
  *                 10 ms where the packets are a multiple of that, and the next loss of the burst makes up for it.
- * @param waiting  `count` packets in any order, of which the one that starts where this audio ends becomes `next`.
- *                 A packet with neither number is taken to do so. They must still be pushed in their turn.
+ * @param waiting  `count` packets in any order, of which the nearest after this audio becomes `next`, joined
+ *                 with those that follow it in a row. A packet with neither number is taken to start where this audio
+ *                 ends. They must still be pushed in their turn.
  */
 VOXMEND_API int voxmend_stream_conceal(voxmend_stream *stream, size_t samples, const voxmend_packet *waiting,
                                        size_t count, int16_t *pcm, size_t capacity) VOXMEND_MUST_USE
@@ -399,10 +400,10 @@ VOXMEND_API int voxmend_stream_stats(const voxmend_stream *stream, voxmend_stats
  *   When the timer expires:  while (voxmend_playout_take(playout, now_us, &turn) == 1) voxmend_stream_play(...);
  *                            then set the timer to voxmend_playout_wake_us().
  *
- * A turn is one packet, or one packet's length of a gap. While nothing is lost and packets come evenly, each is given
- * back at once. For a consumer with a clock, packets are held for one packet's time after the first loss, so that a gap
- * can lead into the packet after it. Where packets come unevenly they are held as long as the latest of the last 10 to
- * 20 s needed, up to VOXMEND_MAX_HOLD_MS. A packet is dropped only if one after it has been given already.
+ * A turn is one packet, or one packet's length of a gap. While gaps are filled on the clock, packets are held for one
+ * packet's time, so that a gap can lead into the packet after it. Where they come unevenly, they are held as long as
+ * the latest of the last 10 to 20 s needed, up to VOXMEND_MAX_HOLD_MS. Otherwise a packet that is in order is given
+ * back at once. A packet is dropped only if one after it has been given already.
  */
 
 #define VOXMEND_MAX_HOLD_MS 200
@@ -413,13 +414,13 @@ VOXMEND_API int voxmend_stream_stats(const voxmend_stream *stream, voxmend_stats
 
 /** What takes the audio, which decides when a gap is filled. */
 typedef enum voxmend_consumer {
-  /** It has no clock, as a file has none. A gap of up to 5 s is filled whole, 40 ms after the packet that ends it. */
+  /** It has no clock, as a file has none. A gap of up to 5 s is filled whole, 70 ms after the packet that ends it. */
   VOXMEND_CONSUMER_RECORDER = 0,
   /** It sends the audio on, to a jitter buffer. Gaps are filled on the clock once the call has lost a packet. */
   VOXMEND_CONSUMER_RELAY = 1,
   /** It mixes by the clock, and takes silence for audio that is late. No gap is filled after its time. */
   VOXMEND_CONSUMER_MIXER = 2,
-  /** A mixer whose host has no timer, and takes one turn at each of its own ticks. One packet is always held. */
+  /** A mixer whose host has no timer, and takes one turn at each of its own ticks. */
   VOXMEND_CONSUMER_TICKS = 3
 } voxmend_consumer;
 
@@ -479,8 +480,9 @@ VOXMEND_API int voxmend_playout_set_consumer(voxmend_playout *playout, voxmend_c
  * Copies a packet that has just arrived. Returns a voxmend_arrival, or a status.
  *
  * Gaps, pauses and new numberings are told apart as voxmend_stream_push() does. A gap that is more than
- * VOXMEND_MAX_HOLD_MS longer than the time that has passed is a new numbering too. What is held of the old one is then
- * due at once. After a packet that is not audio, nothing is filled until audio comes again.
+ * VOXMEND_MAX_HOLD_MS longer than the time that has passed is a new numbering too, and so is an old number after
+ * that long a silence. What is held of the old numbering is then due at once. After a packet that is not audio,
+ * nothing is filled until audio comes again.
  */
 VOXMEND_API int voxmend_playout_put(voxmend_playout *playout, const voxmend_packet *packet, int64_t now_us)
     VOXMEND_NONNULL(1, 2);

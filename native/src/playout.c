@@ -12,14 +12,15 @@ enum {
   MOST_HOLD_US = 1000 * VOXMEND_MAX_HOLD_MS,
   /** A packet may be this much later than any before it, and still be on time. */
   MARGIN_US = 4000,
-  /** A held packet is due as the one after it arrives. Waiting this long for that saves the host a wake-up. */
-  WAKE_SLACK_US = 3000,
+  /** A held packet is due about when a later one arrives. It goes with that one if they are this close, which saves the
+     host a wake-up. */
+  SLACK_US = 5000,
   /** The packet that ends a gap arrives as the gap's last piece is due, so a piece without `next` waits this long. */
   GRACE_US = 8000,
   /** A call that comes this long after the time of waking shows that the host itself was stopped. */
   STALL_US = 10000,
   /** A recorder can afford to wait for a packet that has been overtaken, and for more of what follows a gap. */
-  RECORDER_WAIT_US = 40000,
+  RECORDER_WAIT_US = 70000,
   /** A longer gap is left out, as a pause is. */
   LONGEST_GAP_US = 5000000,
   /** A hold that is longer than needed shrinks by one part in this many of the audio that is given. */
@@ -45,15 +46,13 @@ struct voxmend_playout {
   /** How long after that it is due. */
   int64_t hold_us;
   lateness_record lateness;
-  /** The time of the latest call, and until when the host is catching up after a stall. */
-  int64_t now_us, catching_up_until_us;
+  /** The times of the latest call and the latest put, and until when the host is catching up after a stall. */
+  int64_t now_us, put_us, catching_up_until_us;
   /** Bit n is set if the packet n numbers before the latest turn's has been seen. */
   uint64_t seen_numbers;
   /** Whether the sender is known to have stopped, and whether what is held is due at once. */
   bool is_paused, is_flushing;
-  /** The latest payload's length and samples, which saves asking `measurer` for each. */
-  size_t measured_bytes;
-  int measured_samples;
+  /** It only says how long a payload is. */
   voxmend_decoder *measurer;
   held_packets held;
 };
@@ -81,11 +80,6 @@ static int64_t patience_us(const voxmend_playout *self) {
   return most_us(packet_us(self), least_us(peak_lateness_us(&self->lateness) + MARGIN_US, MOST_HOLD_US));
 }
 
-static int64_t needed_hold_us(const voxmend_playout *self) {
-  const bool is_troubled = has_lost_packets(self) || peak_lateness_us(&self->lateness) > packet_us(self);
-  return is_clocked(self) && (is_troubled || self->consumer == VOXMEND_CONSUMER_TICKS) ? patience_us(self) : 0;
-}
-
 /** A host with ticks rounds each time to the nearest of them. */
 static int64_t rounding_us(const voxmend_playout *self) {
   return self->consumer == VOXMEND_CONSUMER_TICKS ? packet_us(self) / 2 : 0;
@@ -109,7 +103,7 @@ static plan plan_blind_fill(const voxmend_playout *self) {
     return (plan){NOTHING, VOXMEND_NEVER, 0};
   }
   const int64_t grace_us = rounding_us(self) ? 0 : GRACE_US;
-  const int64_t due_us = self->expected_us + most_us(self->hold_us, patience_us(self)) + grace_us;
+  const int64_t due_us = self->expected_us + self->hold_us + grace_us;
   return (plan){BLIND_FILL, most_us(due_us, self->catching_up_until_us), piece_samples(&self->line)};
 }
 
@@ -141,7 +135,7 @@ static plan plan_turn(const voxmend_playout *self) {
 static int64_t wake_us(const voxmend_playout *self) {
   const plan next = plan_turn(self);
   if (next.due_us <= self->now_us) return self->now_us;
-  return next.kind == PACKET ? next.due_us + WAKE_SLACK_US : next.due_us;
+  return next.kind == PACKET ? next.due_us + SLACK_US : next.due_us;
 }
 
 static void pass_time(voxmend_playout *self, int64_t now_us) {
@@ -151,21 +145,13 @@ static void pass_time(voxmend_playout *self, int64_t now_us) {
   self->now_us = now_us;
 }
 
+/** The hold is never less than a missing packet is waited for, so that packets and fills keep one beat. */
 static void adjust_hold(voxmend_playout *self) {
   const int64_t longest_us = most_us(MOST_HOLD_US, packet_us(self));
-  self->hold_us = is_clocked(self) ? least_us(most_us(self->hold_us, needed_hold_us(self)), longest_us) : 0;
+  self->hold_us = is_clocked(self) ? least_us(most_us(self->hold_us, patience_us(self)), longest_us) : 0;
 }
 
 /* ---- Putting ---- */
-
-static int measure(voxmend_playout *self, const voxmend_packet *packet) {
-  if (!packet->payload || !packet->bytes) return 0;
-  if (packet->bytes != self->measured_bytes || self->measured_samples < 0) {
-    self->measured_samples = voxmend_frame_samples(self->measurer, packet->payload, packet->bytes);
-    self->measured_bytes = packet->bytes;
-  }
-  return self->measured_samples;
-}
 
 /** How much later than expected a packet has come, which starts so many samples after the latest turn's packet. */
 static int64_t lateness_us(const voxmend_playout *self, int64_t distance) {
@@ -177,7 +163,7 @@ static void learn_lateness(voxmend_playout *self, int64_t late_us) {
   if (is_catching_up(self) || late_us > MOST_HOLD_US) return;
   const int64_t shift_us = record_lateness(&self->lateness, late_us, self->now_us);
   self->expected_us += shift_us;
-  self->hold_us = most_us(self->hold_us - shift_us, 0);
+  self->hold_us -= shift_us;
 }
 
 /** Sets the clock by a packet that is still to be played. */
@@ -193,6 +179,10 @@ static void follow_arrival(voxmend_playout *self, const voxmend_packet *packet) 
 
   const bool starts_afresh = late_us > MOST_HOLD_US && !is_catching_up(self);
   if (late_us < 0 || starts_afresh) self->expected_us += late_us;
+  // A faster packet makes those before it look late. Up to a point the beat is kept, since a mixer would hear it jump.
+  const int64_t two_packets_us = 2 * packet_us(self);
+  if (-late_us <= two_packets_us)
+    self->hold_us = most_us(self->hold_us, least_us(self->hold_us - late_us, two_packets_us));
   // In a pause the hold can shrink unheard.
   const int64_t silent_us = duration_us(self, distance - position->filled_samples);
   if (starts_afresh || (!self->held.count && silent_us > self->hold_us)) self->hold_us = 0;
@@ -255,7 +245,9 @@ static voxmend_arrival count_old_packet(voxmend_playout *self, const voxmend_pac
 
 static bool has_come_before(voxmend_playout *self, const voxmend_packet *packet) {
   if (!has_same_source(self, packet)) return false;
-  if (is_old(&self->line, packet)) return !ends_late_run(&self->line.position, packet);
+  // A sender that plays prompts may start each from the same numbers, after a silence.
+  const bool ends_silence = self->now_us - self->put_us > MOST_HOLD_US + packet_us(self);
+  if (is_old(&self->line, packet)) return !ends_silence && !ends_late_run(&self->line.position, packet);
   const held_packet *twin = held_with_number(self, packet);
   return twin && twin->packet.timestamp == packet->timestamp;
 }
@@ -296,12 +288,11 @@ static voxmend_arrival put_event(voxmend_playout *self, voxmend_packet packet) {
 int voxmend_playout_put(voxmend_playout *playout, const voxmend_packet *packet, int64_t now_us) {
   const int status = packet ? check_object(playout, PLAYOUT_TAG) : VOXMEND_ERROR_BAD_ARGUMENT;
   if (status < 0) return status;
-  const int samples = measure(playout, packet);
-  if (samples < 0 && samples != VOXMEND_ERROR_BAD_PAYLOAD_LENGTH && samples != VOXMEND_ERROR_PAYLOAD_TOO_LONG) {
-    return samples;
-  }
+  const int samples = samples_in(&playout->line, playout->measurer, packet);
+  if (samples < 0 && !is_bad_payload(samples)) return samples;
   pass_time(playout, now_us);
   const voxmend_arrival arrival = samples ? put_audio(playout, packet, samples) : put_event(playout, *packet);
+  playout->put_us = now_us;
   adjust_hold(playout);
   return arrival;
 }
@@ -321,9 +312,7 @@ static bool skip_overdue(voxmend_playout *self, plan next) {
     return true;
   }
   const int64_t overdue_us = self->now_us - self->expected_us - most_us(self->hold_us, patience_us(self));
-  // A mixer in the same process has been stopped as long as we were.
-  const int64_t stalled_us = self->now_us < self->catching_up_until_us + packet_us(self) ? MOST_HOLD_US : 0;
-  if (overdue_us <= MOST_OVERDUE_US[self->consumer] + stalled_us) return false;
+  if (overdue_us <= MOST_OVERDUE_US[self->consumer]) return false;
   const int64_t pieces = (overdue_us + packet_us(self) / 2) / packet_us(self);
   if (!pieces) return false;
   const int32_t most = next.kind == GAP ? next.samples : VOXMEND_MAX_BLIND_FILL_MS * self->line.samples_per_ms;
@@ -342,12 +331,9 @@ static void show_next(const voxmend_playout *self, voxmend_turn *turn) {
   turn->next_bytes = first->packet.bytes;
   int32_t samples = first->samples;
   for (const held_packet *later = first + 1; later < end; later++) {
-    timeline after = *line;
-    move_past(&after, &later[-1].packet, later[-1].samples);
     samples += later->samples;
-    const bool joins =
-        later->packet.bytes == first->packet.bytes && !round_to_step(line, distance_to(&after, &later->packet));
-    if (!joins || samples > MOST_NEXT_MS * line->samples_per_ms) break;
+    if (!joins(line, &later[-1].packet, later[-1].samples, &later->packet)) break;
+    if (samples > MOST_NEXT_MS * line->samples_per_ms) break;
     turn->next_bytes += later->packet.bytes;
   }
 }
@@ -366,8 +352,6 @@ static void give_fill(voxmend_playout *self, plan next, voxmend_turn *turn) {
   advance(self, samples);
   if (next.kind == GAP) show_next(self, turn);
   self->counts.filled_samples += samples;
-  // The packets after it keep the same beat.
-  self->hold_us = most_us(self->hold_us, patience_us(self));
 }
 
 static void count_loss(voxmend_playout *self, const held_packet *first) {
@@ -392,15 +376,14 @@ static void give_packet(voxmend_playout *self, voxmend_turn *turn) {
   move_past(line, &first.packet, first.samples);
   take_length(line, &first.packet, first.samples);
   self->hold_us -= duration_us(self, first.samples) / SHRINK_DIVISOR;
-  if (self->hold_us < 0) self->hold_us = 0;
 }
 
 int voxmend_playout_take(voxmend_playout *playout, int64_t now_us, voxmend_turn *turn) {
   const int status = turn ? check_object(playout, PLAYOUT_TAG) : VOXMEND_ERROR_BAD_ARGUMENT;
   if (status < 0) return status;
   pass_time(playout, now_us);
-  const int64_t horizon_us = now_us + rounding_us(playout);
   plan next = plan_turn(playout);
+  const int64_t horizon_us = now_us + most_us(rounding_us(playout), next.kind == PACKET ? SLACK_US : 0);
   if (next.due_us <= horizon_us && skip_overdue(playout, next)) next = plan_turn(playout);
   if (next.due_us > horizon_us) return 0;
   if (next.kind == PACKET) give_packet(playout, turn);

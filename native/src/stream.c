@@ -1,5 +1,6 @@
 // A decoder that takes packets as a host gets them, and finds what is lost, late or repeated.
 #include <stdlib.h>
+#include <string.h>
 
 #include "arguments.h"
 #include "timeline.h"
@@ -8,6 +9,8 @@
 
 /** When more than this has been concealed past a packet's place, the sender has paused with its clock stopped. */
 enum { MOST_LATE_MS = 200 };
+/** The room for joining waiting packets. It holds 80 ms of any codec. */
+enum { MOST_NEXT_BYTES = 8000 };
 
 /** What is left over since the latest packet. */
 typedef struct {
@@ -32,17 +35,51 @@ static int32_t most_gap_samples(const voxmend_stream *stream) {
   return VOXMEND_MAX_GAP_MS * stream->line.samples_per_ms;
 }
 
-/** How many samples a packet holds: 0 if it is not audio, or a status. */
-static int samples_in(const voxmend_stream *stream, const voxmend_packet *packet) {
-  return packet->payload ? voxmend_frame_samples(decoder_of(stream), packet->payload, packet->bytes) : 0;
+/** What follows a gap: payloads in a row, and how many samples are missing between the gap's end and them. */
+typedef struct {
+  const uint8_t *payload;
+  size_t bytes, samples_before;
+} outlook;
+
+/**
+ * How far a packet lies beyond where the audio will end after so many more samples. It is 0 for one without numbers,
+ * and below 0 for one that does not lie ahead.
+ */
+static int32_t samples_beyond(const timeline *line, const voxmend_packet *packet, int32_t samples) {
+  if (!(packet->flags & (VOXMEND_PACKET_HAS_SEQUENCE | VOXMEND_PACKET_HAS_TIMESTAMP))) return 0;
+  if (packet->ssrc != line->position.ssrc || is_old(line, packet)) return -1;
+  const int32_t beyond = distance_to(line, packet) - line->position.filled_samples - samples;
+  return abs(beyond) <= line->packet_samples / 2 ? 0 : beyond < 0 ? -1 : round_to_step(line, beyond);
 }
 
-/** Whether this packet starts where the audio will end after so many more samples. One without numbers does. */
-static bool follows(const voxmend_stream *stream, const voxmend_packet *packet, int32_t samples) {
-  if (!(packet->flags & (VOXMEND_PACKET_HAS_SEQUENCE | VOXMEND_PACKET_HAS_TIMESTAMP))) return true;
-  if (packet->ssrc != stream->line.position.ssrc || is_old(&stream->line, packet)) return false;
-  const int32_t error = distance_to(&stream->line, packet) - stream->line.position.filled_samples - samples;
-  return abs(error) <= stream->line.packet_samples / 2;
+/** Finds the nearest of the waiting packets after so many more samples, and joins those that follow it in `room`. */
+static outlook look_ahead(const voxmend_stream *stream, int32_t samples, const voxmend_packet *waiting, size_t count,
+                          uint8_t room[MOST_NEXT_BYTES]) {
+  const timeline *line = &stream->line;
+  const voxmend_packet *nearest = NULL;
+  int32_t before = INT32_MAX;
+  for (size_t i = 0; i < count; i++) {
+    const int32_t beyond = samples_beyond(line, &waiting[i], samples);
+    if (beyond < 0 || beyond >= before || samples_in(line, decoder_of(stream), &waiting[i]) <= 0) continue;
+    nearest = &waiting[i];
+    before = beyond;
+  }
+  if (!nearest) return (outlook){0};
+  if (nearest->bytes > MOST_NEXT_BYTES) return (outlook){nearest->payload, nearest->bytes, before};
+
+  const int32_t packet_samples = samples_in(line, decoder_of(stream), nearest);
+  size_t packets = 0;
+  for (const voxmend_packet *latest = nearest; latest;) {
+    memcpy(room + packets++ * nearest->bytes, latest->payload, nearest->bytes);
+    if ((packets + 1) * nearest->bytes > MOST_NEXT_BYTES) break;
+    if ((int32_t)(packets + 1) * packet_samples > MOST_NEXT_MS * line->samples_per_ms) break;
+    const voxmend_packet *before_it = latest;
+    latest = NULL;
+    for (size_t i = 0; i < count && !latest; i++) {
+      if (waiting[i].payload && joins(line, before_it, packet_samples, &waiting[i])) latest = &waiting[i];
+    }
+  }
+  return (outlook){room, packets * nearest->bytes, before};
 }
 
 static void settle(voxmend_stream *stream, const voxmend_packet *packet, int32_t samples) {
@@ -52,17 +89,17 @@ static void settle(voxmend_stream *stream, const voxmend_packet *packet, int32_t
 
 /* ---- Audio ---- */
 
-/** Conceals packet by packet, the last with `next` if that is not NULL. Returns `samples`, or a status. */
-static int fill(voxmend_stream *stream, int32_t samples, const voxmend_packet *next, int16_t *pcm) {
+/** Conceals packet by packet, and shows each piece what follows the gap. Returns `samples`, or a status. */
+static int fill(voxmend_stream *stream, int32_t samples, outlook next, int16_t *pcm) {
   const int32_t piece = piece_samples(&stream->line);
   for (int32_t done = 0; done < samples;) {
     const int32_t count = (samples - done - 1) % piece + 1;
-    const bool aims = next && done + count == samples;
-    const int status = voxmend_conceal_frame(decoder_of(stream), count, aims ? next->payload : NULL,
-                                             aims ? next->bytes : 0, pcm + done, count);
+    const size_t before = next.samples_before + samples - done - count;
+    const int status =
+        voxmend_conceal_gap(decoder_of(stream), count, before, next.payload, next.bytes, pcm + done, count);
     if (status < 0) return status;
     done += count;
-    stream->counts.gaps_with_next += aims;
+    stream->counts.gaps_with_next += next.payload && !before;
   }
   stream->line.position.filled_samples = smaller(stream->line.position.filled_samples + samples, INT32_MAX / 2);
   return samples;
@@ -80,8 +117,9 @@ static int32_t gap_before(const voxmend_stream *stream, const voxmend_packet *pa
 static int play(voxmend_stream *stream, const voxmend_packet *packet, int32_t samples, bool is_bad, int16_t *pcm,
                 size_t capacity) {
   const int32_t gap = gap_before(stream, packet, samples, capacity - samples);
-  const bool is_next = !is_bad && follows(stream, packet, gap);
-  int status = fill(stream, is_bad ? gap + samples : gap, is_next ? packet : NULL, pcm);
+  const bool is_next = !is_bad && samples_beyond(&stream->line, packet, gap) == 0;
+  const outlook next = {is_next ? packet->payload : NULL, packet->bytes, 0};
+  int status = fill(stream, is_bad ? gap + samples : gap, next, pcm);
   if (status >= 0 && !is_bad) {
     status = voxmend_decode_frame(decoder_of(stream), packet->payload, packet->bytes, pcm + gap, samples);
   }
@@ -116,8 +154,8 @@ static int check_call(const voxmend_stream *stream, const int16_t *pcm, size_t c
 int voxmend_stream_push(voxmend_stream *stream, const voxmend_packet *packet, int16_t *pcm, size_t capacity) {
   int status = packet ? check_call(stream, pcm, capacity) : VOXMEND_ERROR_BAD_ARGUMENT;
   if (status < 0) return status;
-  int samples = samples_in(stream, packet);
-  const bool is_bad = samples == VOXMEND_ERROR_BAD_PAYLOAD_LENGTH || samples == VOXMEND_ERROR_PAYLOAD_TOO_LONG;
+  int samples = samples_in(&stream->line, decoder_of(stream), packet);
+  const bool is_bad = is_bad_payload(samples);
   if (is_bad) samples = stream->line.packet_samples;
   if (samples == 0) skip_number(&stream->line.position, packet);
   if (samples <= 0) return samples;
@@ -136,19 +174,19 @@ int voxmend_stream_push(voxmend_stream *stream, const voxmend_packet *packet, in
   return play(stream, packet, samples, is_bad, pcm, capacity);
 }
 
+/** A loss that the host reports, rounded so that it can be concealed. The rest is owed to the burst's next loss. */
+static int32_t rounded_loss(const voxmend_stream *stream, int32_t reported) {
+  return larger(round_to_step(&stream->line, stream->unsettled.owed_samples + reported), 0);
+}
+
 /** Adds a loss that the host reports to what is held, and conceals all but `kept` of that. */
-static int release(voxmend_stream *stream, int32_t reported, int32_t kept, const voxmend_packet *waiting, size_t count,
-                   int16_t *pcm, size_t capacity) {
+static int release(voxmend_stream *stream, int32_t reported, int32_t kept, outlook next, int16_t *pcm,
+                   size_t capacity) {
   unsettled_audio *unsettled = &stream->unsettled;
-  const int32_t rounded = larger(round_to_step(&stream->line, unsettled->owed_samples + reported), 0);
+  const int32_t rounded = rounded_loss(stream, reported);
   const int32_t total = unsettled->held_samples + rounded;
   const int32_t samples = larger(total - kept, 0);
   if ((size_t)samples > capacity) return VOXMEND_ERROR_OUTPUT_TOO_SHORT;
-
-  const voxmend_packet *next = NULL;
-  for (size_t i = 0; i < count && !next; i++) {
-    if (follows(stream, &waiting[i], samples) && samples_in(stream, &waiting[i]) > 0) next = &waiting[i];
-  }
   const int status = fill(stream, samples, next, pcm);
   if (status < 0) return status;
   unsettled->owed_samples += reported - rounded;
@@ -168,17 +206,20 @@ int voxmend_stream_conceal(voxmend_stream *stream, size_t samples, const voxmend
                            int16_t *pcm, size_t capacity) {
   if (is_negative(count) || (count > 0 && !waiting)) return VOXMEND_ERROR_BAD_ARGUMENT;
   const int reported = reported_samples(stream, samples, pcm, capacity);
-  return reported < 0 ? reported : release(stream, reported, 0, waiting, count, pcm, capacity);
+  if (reported < 0) return reported;
+  uint8_t room[MOST_NEXT_BYTES];
+  const int32_t due = stream->unsettled.held_samples + rounded_loss(stream, reported);
+  return release(stream, reported, 0, look_ahead(stream, due, waiting, count, room), pcm, capacity);
 }
 
 int voxmend_stream_hold(voxmend_stream *stream, size_t samples, int16_t *pcm, size_t capacity) {
   const int reported = reported_samples(stream, samples, pcm, capacity);
-  return reported < 0 ? reported : release(stream, reported, stream->line.packet_samples, NULL, 0, pcm, capacity);
+  return reported < 0 ? reported : release(stream, reported, stream->line.packet_samples, (outlook){0}, pcm, capacity);
 }
 
 int voxmend_stream_drain(voxmend_stream *stream, int16_t *pcm, size_t capacity) {
   const int status = check_call(stream, pcm, capacity);
-  return status < 0 ? status : release(stream, 0, 0, NULL, 0, pcm, capacity);
+  return status < 0 ? status : release(stream, 0, 0, (outlook){0}, pcm, capacity);
 }
 
 int voxmend_stream_play(voxmend_stream *stream, const voxmend_turn *turn, int16_t *pcm, size_t capacity) {
@@ -189,8 +230,9 @@ int voxmend_stream_play(voxmend_stream *stream, const voxmend_turn *turn, int16_
     const voxmend_packet packet = {turn->packet.payload, turn->packet.bytes, .ssrc = turn->packet.ssrc};
     return voxmend_stream_push(stream, &packet, pcm, capacity);
   }
-  const voxmend_packet next = {.payload = turn->next, .bytes = turn->next_bytes};
-  return voxmend_stream_conceal(stream, turn->samples, &next, turn->next && !turn->samples_before_next, pcm, capacity);
+  const int reported = reported_samples(stream, turn->samples, pcm, capacity);
+  const outlook next = {turn->next, turn->next_bytes, turn->samples_before_next};
+  return reported < 0 ? reported : release(stream, reported, 0, next, pcm, capacity);
 }
 
 int voxmend_stream_packet_samples(const voxmend_stream *stream) {

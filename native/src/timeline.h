@@ -40,8 +40,9 @@ typedef struct {
 typedef struct {
   stream_position position;
   int32_t samples_per_ms, samples_per_tick;
-  /** Of the latest packet. */
+  /** Of the latest packet. Before any, its bytes are 0. */
   int32_t packet_samples;
+  size_t packet_bytes;
   /** 0 for other codecs. */
   int32_t ilbc_frame_samples;
 } timeline;
@@ -63,14 +64,27 @@ static inline timeline timeline_of(voxmend_codec codec) {
 /** Takes a packet's length from a decoder that is new or has been reset. */
 static inline void take_configured_length(timeline *line, const voxmend_decoder *decoder) {
   line->packet_samples = voxmend_frame_samples(decoder, NULL, 0);
+  line->packet_bytes = 0;
   if (line->ilbc_frame_samples) line->ilbc_frame_samples = line->packet_samples;
 }
 
 static inline void take_length(timeline *line, const voxmend_packet *packet, int32_t samples) {
   line->packet_samples = samples;
+  line->packet_bytes = packet->bytes;
   if (!line->ilbc_frame_samples) return;
   const bool is_20_ms = packet->bytes * ILBC_20_MS_SAMPLES == (size_t)samples * ILBC_20_MS_BYTES;
   line->ilbc_frame_samples = is_20_ms ? ILBC_20_MS_SAMPLES : ILBC_30_MS_SAMPLES;
+}
+
+/** How many samples a packet holds: 0 if it is not audio, or a status. Most are as long as the one before. */
+static inline int samples_in(const timeline *line, const voxmend_decoder *decoder, const voxmend_packet *packet) {
+  if (!packet->payload || !packet->bytes) return 0;
+  if (packet->bytes == line->packet_bytes) return line->packet_samples;
+  return voxmend_frame_samples(decoder, packet->payload, packet->bytes);
+}
+
+static inline bool is_bad_payload(int status) {
+  return status == VOXMEND_ERROR_BAD_PAYLOAD_LENGTH || status == VOXMEND_ERROR_PAYLOAD_TOO_LONG;
 }
 
 /** What the lengths of packets are multiples of: iLBC's frame, or 10 ms, or less if the latest packet was not. */
@@ -167,6 +181,17 @@ static inline void move_past(timeline *line, const voxmend_packet *packet, int32
       .sequence = packet->sequence,
       .has_started = true,
   };
+}
+
+/** Whether `later` starts where `earlier` ends and is like it, so that their payloads can be joined. */
+static inline bool joins(const timeline *line, const voxmend_packet *earlier, int32_t samples,
+                         const voxmend_packet *later) {
+  timeline after = *line;
+  move_past(&after, earlier, samples);
+  const bool is_next =
+      both_have(&after.position, later, VOXMEND_PACKET_HAS_SEQUENCE) && sequence_step(&after.position, later) == 1;
+  return is_next && later->ssrc == earlier->ssrc && later->bytes == earlier->bytes &&
+         !round_to_step(line, distance_to(&after, later));
 }
 
 /** A telephone event or comfort noise has a number too, which must not be missed later. */

@@ -7,7 +7,17 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const CONTENTS = ['CMakeLists.txt', 'LICENSE', 'NOTICE.md', 'docs', 'examples/c', 'models', 'native', 'test/native/c'];
+const CONTENTS = [
+  'CHANGELOG.md',
+  'CMakeLists.txt',
+  'LICENSE',
+  'NOTICE.md',
+  'docs',
+  'examples/c',
+  'models',
+  'native',
+  'test/native/c',
+];
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const name = `libvoxmend-${JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version}`;
@@ -35,6 +45,7 @@ try {
   for (const path of CONTENTS) {
     cpSync(join(root, path), join(stage, name, path), { recursive: true });
   }
+  cpSync(join(root, 'native/archive-readme.md'), join(stage, name, 'README.md'));
   const generated = join(stage, name, 'native/generated');
   execFileSync(process.execPath, [join(root, 'scripts/native/generate.mjs'), generated], { stdio: ['ignore', 2, 2] });
   copyHeader('simde/wasm/simd128.h', generated);

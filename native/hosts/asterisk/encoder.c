@@ -1,11 +1,10 @@
-// The encoders. A gap and the packet after it come from our decoders as one frame, which Asterisk's encoders for G.722
-// and G.711 would send as one long packet. These cut it up again.
+// The encoders, so that the module is a whole codec. Debian's Asterisk has no iLBC of its own.
 #include <asterisk/format.h>
 #include <asterisk/ilbc.h>
 
 #include "codecs.h"
 
-enum { SHORTEST_PACKET_MS = 10, LONGEST_STEP_MS = 30 };
+enum { LONGEST_STEP_MS = 30 };
 
 typedef struct {
   voxmend_encoder *encoder;
@@ -45,18 +44,10 @@ static int take_samples(struct ast_trans_pvt *pvt, struct ast_frame *frame) {
   return 0;
 }
 
-/** A frame's `len` is still that of the RTP packet that it began as, in whole milliseconds. */
-static int source_packet_samples(const struct ast_trans_pvt *pvt) {
-  const int is_known = pvt->f.len >= SHORTEST_PACKET_MS && pvt->f.len <= VOXMEND_MAX_PACKET_MS;
-  const int samples = is_known ? samples_in(pvt->t, pvt->f.len) : 0;
-  // A frame of one packet may be a little longer, from rounding or from a resampler.
-  return samples && pvt->samples >= samples * 3 / 2 ? samples : samples_in(pvt->t, VOXMEND_MAX_PACKET_MS);
-}
-
 static struct ast_frame *give_payloads(struct ast_trans_pvt *pvt) {
   encoding *self = pvt->pvt;
   const int ready = pvt->samples - pvt->samples % self->step_samples;
-  const int longest = self->is_framed ? self->step_samples : source_packet_samples(pvt);
+  const int longest = self->is_framed ? self->step_samples : samples_in(pvt->t, VOXMEND_MAX_PACKET_MS);
   struct ast_frame *first = NULL, **end = &first;
   for (int start = 0; start < ready; start += longest) {
     const int length = MIN(longest, ready - start);

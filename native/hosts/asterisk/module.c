@@ -1,9 +1,11 @@
-// codec_voxmend.so: loading, reloading and unloading. docs/media-servers.md is its manual.
+// codec_voxmend.so: loading, reloading and unloading. docs/asterisk.md is its manual.
+#include <asterisk/ast_version.h>
 #include <asterisk/format_cache.h>
 #include <asterisk/module.h>
 
+#include "channels.h"
 #include "codecs.h"
-#include "look_ahead.h"
+#include "hook.h"
 #include "settings.h"
 #include "statistics.h"
 
@@ -32,11 +34,14 @@ static void apply_settings(void) {
   for (int index = 0; index < CODEC_COUNT; index++) {
     struct ast_format *coded = ast_format_cache_get(CODECS[index].name);
     struct ast_format *linear = ast_format_cache_get_slin_by_rate(CODECS[index].sample_rate);
-    take_precedence(&encoders[index], linear, coded);
+    // With every codec off, new calls take nothing from the module, so that it can be unloaded once the old ones end.
     if (configured_concealer(index)) {
+      ast_translator_activate(&encoders[index]);
+      take_precedence(&encoders[index], linear, coded);
       ast_translator_activate(&decoders[index]);
       take_precedence(&decoders[index], coded, linear);
     } else {
+      ast_translator_deactivate(&encoders[index]);
       ast_translator_deactivate(&decoders[index]);
     }
     ao2_cleanup(coded);
@@ -44,7 +49,12 @@ static void apply_settings(void) {
 }
 
 static int unload_module(void) {
-  unregister_look_ahead();
+  stop_watching_channels();
+  // A call may have begun since Asterisk found the module unused.
+  if (has_hooked_channels()) {
+    watch_channels();
+    return -1;
+  }
   unregister_statistics();
   for (int index = 0; index < CODEC_COUNT; index++) {
     ast_unregister_translator(&decoders[index]);
@@ -53,15 +63,28 @@ static int unload_module(void) {
   return 0;
 }
 
+/** Asterisk checks a module's build options, but not its version, and its structures differ between versions. */
+static int is_for_another_version(void) {
+#ifdef BUILT_FOR_ASTERISK
+  // A build from a branch has the number 999999.
+  const int running = atoi(ast_get_version_num()) / 10000;
+  if (running != BUILT_FOR_ASTERISK && running > 0 && running < 99) {
+    ast_log(LOG_ERROR, "This module was built for Asterisk %d. Build it again for %d\n", BUILT_FOR_ASTERISK, running);
+    return 1;
+  }
+#endif
+  return 0;
+}
+
 static int load_module(void) {
-  if (read_settings()) return AST_MODULE_LOAD_DECLINE;
-  int failed = register_statistics() || register_look_ahead();
+  if (is_for_another_version() || read_settings()) return AST_MODULE_LOAD_DECLINE;
+  int failed = register_statistics();
   for (int index = 0; index < CODEC_COUNT && !failed; index++) {
     define_decoder(&decoders[index], &CODECS[index]);
     define_encoder(&encoders[index], &CODECS[index]);
     failed = ast_register_translator(&decoders[index]) || ast_register_translator(&encoders[index]);
   }
-  if (failed) {
+  if (failed || watch_channels()) {
     unload_module();
     return AST_MODULE_LOAD_DECLINE;
   }

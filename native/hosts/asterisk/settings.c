@@ -14,6 +14,14 @@ static const char *_Atomic concealers[CODEC_COUNT];
 
 const char *configured_concealer(int codec_index) { return concealers[codec_index]; }
 
+static _Atomic int64_t on_since_ms[CODEC_COUNT];
+
+static int64_t ms_of(struct timeval time) { return ast_tvdiff_ms(time, ast_tv(0, 0)); }
+
+int was_on_at(int codec_index, struct timeval time) {
+  return concealers[codec_index] && ms_of(time) >= on_since_ms[codec_index];
+}
+
 static voxmend_config config_of(int codec_index, const char *concealer) {
   voxmend_config config = voxmend_default_config(CODECS[codec_index].id);
   config.concealment = concealer;
@@ -94,6 +102,9 @@ int read_settings(void) {
   for (int index = 0; index < CODEC_COUNT; index++) {
     if (chosen[index] && try_decoder(index, chosen[index]) < 0) return -1;
   }
-  for (int index = 0; index < CODEC_COUNT; index++) concealers[index] = chosen[index];
+  for (int index = 0; index < CODEC_COUNT; index++) {
+    if (!concealers[index]) on_since_ms[index] = ms_of(ast_tvnow());
+    concealers[index] = chosen[index];
+  }
   return 0;
 }

@@ -16,7 +16,11 @@ static totals totals_by_codec[CODEC_COUNT];
 
 void count_decoders(int codec_index, int change) { totals_by_codec[codec_index].decoders += change; }
 
-void count_rejected_packet(int codec_index) { totals_by_codec[codec_index].dropped_packets++; }
+void count_arrival(int codec_index, int arrival) {
+  totals *sum = &totals_by_codec[codec_index];
+  if (arrival == VOXMEND_ARRIVAL_LATE || arrival == VOXMEND_ARRIVAL_REPEATED) sum->dropped_packets++;
+  if (arrival == VOXMEND_ARRIVAL_REFUSED) sum->bad_packets++;
+}
 
 static void add(_Atomic uint64_t *total, uint64_t amount) {
   if (amount) atomic_fetch_add_explicit(total, amount, memory_order_relaxed);
@@ -30,7 +34,6 @@ void count_progress(int codec_index, const voxmend_stream *stream, voxmend_stats
   add(&sum->concealed_samples, now.concealed_samples - counted->concealed_samples);
   add(&sum->concealment_events, now.concealment_events - counted->concealment_events);
   add(&sum->gaps_with_next, now.gaps_with_next - counted->gaps_with_next);
-  add(&sum->dropped_packets, now.dropped_packets - counted->dropped_packets);
   add(&sum->bad_packets, now.bad_packets - counted->bad_packets + now.invalid_frames - counted->invalid_frames);
   *counted = now;
 }

@@ -6,8 +6,8 @@
 
 void count_decoders(int codec_index, int change);
 
-/** For a packet that is dropped before its stream sees it. */
-void count_rejected_packet(int codec_index);
+/** Counts a packet that a playout has turned away. `arrival` is what it answered. */
+void count_arrival(int codec_index, int arrival);
 
 /** Adds what a stream has done since `*counted`, and brings that up to date. */
 void count_progress(int codec_index, const voxmend_stream *stream, voxmend_stats *counted);

@@ -1,26 +1,24 @@
 // Real SIP calls into Record(), with no jitter buffer.
-// A recording with the library's own samples has its length and its score too.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { decodePackets, expectSameSamples } from '../../support/audio.js';
-import { inOrder, play, record, recorder, statsOf } from './support/calls.js';
+import { inOrder, keyPress, play, record, recorder, statsOf } from './support/calls.js';
 import { PAYLOAD_TYPES } from './support/phone.js';
-import { needSpeech, STARTS, withEachAsterisk } from './support/suites.js';
+import { expectConcealed, needSpeech, STARTS, withEachAsterisk } from './support/suites.js';
 
 const dialplan = recorder('direct') + recorder('narrow', [], 'sln');
 const G722 = { codec: 'g722' };
-const PACKET_SAMPLES = 320;
 
 withEachAsterisk('with no jitter buffer', (using) => {
-  it('conceals ge10 as the library does with next, from low, high and wrapping numbers', function () {
-    const speech = needSpeech(this, { seconds: 8 });
+  it('conceals ge10 with next, from low, high and wrapping numbers', function () {
+    const speech = needSpeech(this, { seconds: 5 });
     const starts = [...STARTS, { timestamp: 2 ** 32 - 8000 }];
     return using({ dialplan }, async (asterisk) => {
       const recordings = await Promise.all(starts.map((start) => record(asterisk, 'direct', speech.lossy(start))));
-      for (const recording of recordings) expectSameSamples(recording, speech.concealed());
+      for (const recording of recordings) expectConcealed(recording, speech.concealed());
       const stats = await statsOf(asterisk);
-      expect(stats).to.include({ audioS: 4 * 8, concealedS: (4 * speech.lostCount) / 50, dropped: 0, bad: 0 });
-      expect(stats.withNext).to.equal(stats.gaps).and.be.above(40);
+      expect(stats).to.include({ audioS: 4 * 5, concealedS: (4 * speech.lostCount) / 50, dropped: 0, bad: 0 });
+      expect(stats.withNext).to.equal(stats.gaps).and.be.above(20);
     });
   });
 
@@ -36,21 +34,23 @@ withEachAsterisk('with no jitter buffer', (using) => {
           const extension = media.codec === 'g722' ? 'direct' : 'narrow';
           const calls = [speech.lossy(), inOrder(speech.payloads, media)];
           const [lossy, whole] = await Promise.all(calls.map((packets) => record(asterisk, extension, packets, media)));
-          expectSameSamples(lossy, speech.concealed());
+          expectConcealed(lossy, speech.concealed(), speech.rate);
           expectSameSamples(whole, decodePackets(media, speech.payloads));
         }),
       ),
     );
   });
 
-  it('drops late and repeated packets, and counts them', function () {
-    const speech = needSpeech(this);
-    const packets = inOrder(speech.payloads, { sequence: 65500 });
-    const delayed = packets.map((packet, n) => ({ ...packet, atMs: packet.atMs + (speech.isLost(n) ? 310 : 0) }));
-    const repeats = speech.lossy({ sequence: 65500, atMs: 1 }).filter((_, n) => n % 5 === 0);
+  it('plays reordered and delayed packets whole, and drops repeated ones', function () {
+    const { payloads } = needSpeech(this);
+    const packets = inOrder(payloads, { sequence: 65500 });
+    // Some are overtaken by two others, and the network stalls for 400 ms.
+    const timeOf = ({ atMs }, n) => (n > 100 && n < 120 ? 2400 : atMs + (n % 7 === 3 ? 41 : 0));
+    const delayed = packets.map((packet, n) => ({ ...packet, atMs: timeOf(packet, n) }));
+    const repeats = delayed.filter((_, n) => n % 5 === 0);
     return using({ dialplan }, async (asterisk) => {
-      expectSameSamples(await record(asterisk, 'direct', [...delayed, ...repeats]), speech.concealed());
-      expect(await statsOf(asterisk)).to.include({ dropped: speech.lostCount + repeats.length });
+      expectSameSamples(await record(asterisk, 'direct', [...delayed, ...repeats]), decodePackets(G722, payloads));
+      expect(await statsOf(asterisk)).to.include({ dropped: repeats.length, concealedS: 0 });
     });
   });
 
@@ -60,14 +60,7 @@ withEachAsterisk('with no jitter buffer', (using) => {
     const next = { atMs: 1000, sequence: 150, timestamp: 16000, ssrc: 1 };
     const resumed = (start) => inOrder(after, { ...next, ...start });
     const afterPause = { atMs: 1300, timestamp: next.timestamp + 2400 };
-    // A key of 160 ms, whose last report is sent three times (RFC 4733).
-    const key = [1, 2, 3, 4, 5, 6, 7, 8, 8, 8].map((step, n) => ({
-      ...next,
-      atMs: next.atMs + 20 * (step - 1),
-      type: PAYLOAD_TYPES.event,
-      sequence: next.sequence + n,
-      payload: Uint8Array.of(5, step === 8 ? 0x8a : 0x0a, (160 * step) >> 8, 160 * step),
-    }));
+    const key = keyPress(next);
     const noise = { ...next, type: PAYLOAD_TYPES.noise, payload: Uint8Array.of(70) };
     const calls = [
       [...key, ...resumed({ atMs: 1160, sequence: 160, timestamp: next.timestamp + 1280 })],
@@ -90,20 +83,17 @@ withEachAsterisk('with no jitter buffer', (using) => {
     });
   });
 
-  it('makes at most a second of a gap and the packet after it', function () {
-    const { payloads } = needSpeech(this, { seconds: 1 });
+  it('fills an outage of 2 s, but not a jump in the numbers for which no time has passed', function () {
+    const packets = inOrder(needSpeech(this).payloads);
+    const jumping = (missing) =>
+      packets.map((packet, n) =>
+        n < 25
+          ? packet
+          : { ...packet, sequence: packet.sequence + missing, timestamp: packet.timestamp + 160 * missing },
+      );
+    const calls = [packets.toSpliced(25, 100), ...[200, 2999, 30000].map(jumping)];
     return using({ dialplan }, (asterisk) =>
-      Promise.all(
-        [200, 2999, 30000].map(async (missing) => {
-          const skip = ({ sequence, timestamp }) => ({
-            sequence: sequence + missing,
-            timestamp: timestamp + 160 * missing,
-          });
-          const packets = inOrder(payloads).map((packet, n) => (n < 25 ? packet : { ...packet, ...skip(packet) }));
-          const added = missing < 3000 ? 16000 - PACKET_SAMPLES : 0;
-          expect(await record(asterisk, 'direct', packets)).to.have.length(16000 + added);
-        }),
-      ),
+      Promise.all(calls.map(async (each) => expect(await record(asterisk, 'direct', each)).to.have.length(48000))),
     );
   });
 
@@ -114,7 +104,7 @@ withEachAsterisk('with no jitter buffer', (using) => {
       speech.isLost(n) ? { ...packet, payload: new Uint8Array([7, 39, 1001][n % 3]) } : packet;
     return using({ dialplan }, async (asterisk) => {
       const recording = await record(asterisk, 'narrow', inOrder(speech.payloads, media).map(spoil), media);
-      expectSameSamples(recording, speech.concealed({ lookahead: false }));
+      expectConcealed(recording, speech.concealed(), 8000);
       expect(await statsOf(asterisk, 'ilbc')).to.include({ bad: speech.lostCount });
     });
   });

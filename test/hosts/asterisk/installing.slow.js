@@ -1,17 +1,16 @@
-// From the source archive to a Debian package, as docs/media-servers.md says. The other tests install the module.
+// From the source archive to a Debian package, as docs/asterisk.md says. The other tests install the module.
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect } from 'chai';
 import { temporaryFolder } from '../../native/support/tools.js';
-import { expectSameSamples } from '../../support/audio.js';
 import { needTool, ROOT } from '../../support/needs.js';
 import { record, recorder } from './support/calls.js';
 import { output } from './support/debian.js';
 import { inSourceArchive } from './support/module.js';
 import { startAsterisk } from './support/server.js';
-import { needAsterisks, needSpeech } from './support/suites.js';
+import { expectConcealed, needAsterisks, needSpeech } from './support/suites.js';
 
-const page = readFileSync(join(ROOT, 'docs/media-servers.md'), 'utf8');
+const page = readFileSync(join(ROOT, 'docs/asterisk.md'), 'utf8');
 const failureOf = (promise) => promise.then(() => expect.fail('It succeeded'), String);
 
 describe('installing from the source archive', () => {
@@ -29,9 +28,16 @@ describe('installing from the source archive', () => {
 
     const packages = readdirSync(sources).filter((name) => name.endsWith('.deb'));
     const names = packages.map((name) => name.split('_')[0]);
-    expect(names).to.include.members(['asterisk-voxmend', 'libvoxmend0', 'libvoxmend-dev', 'voxmend-models']);
+    const ours = `asterisk${installation.version}-voxmend`;
+    expect(names).to.include.members([ours, 'libvoxmend0', 'libvoxmend-dev', 'voxmend-models']);
     const root = temporaryFolder();
-    await output('dpkg-deb', ['--extract', packages[names.indexOf('asterisk-voxmend')], root], sources);
+    await output('dpkg-deb', ['--extract', packages[names.indexOf(ours)], root], sources);
+    const field = (name) => output('dpkg-deb', ['--field', packages[names.indexOf(ours)], name], sources);
+    expect(await field('Depends')).to.include(
+      `asterisk (>= 1:${installation.version}~) | asterisk${installation.version}`,
+    );
+    expect(await field('Breaks')).to.equal(`asterisk (>= 1:${installation.version + 1}~)`);
+    expect(readFileSync(join(sources, 'README.md'), 'utf8')).to.include('docs/asterisk.md');
     const module = join(root, relative(installation.root, installation.modules), 'codec_voxmend.so');
     expect(existsSync(module), "the module beside Asterisk's own").to.equal(true);
 
@@ -40,7 +46,7 @@ describe('installing from the source archive', () => {
       symlinkSync(module, join(asterisk.folder, 'modules/codec_voxmend.so'));
       const [load, show] = [...example.matchAll(/asterisk -rx '(.*)'/g)].map((match) => match[1]);
       await asterisk.cli(load);
-      expectSameSamples(await record(asterisk, 'record', speech.lossy()), speech.concealed());
+      expectConcealed(await record(asterisk, 'record', speech.lossy()), speech.concealed());
       const [, header, row] = (await asterisk.cli(show)).split('\n');
       expect(page).to.include(header);
       expect(row).to.match(/^g722 +auto +\d +1\.00 /);

@@ -7,7 +7,7 @@ import { ROOT } from '../../support/needs.js';
 import { play, record, recorder, statsOf } from './support/calls.js';
 import { output } from './support/debian.js';
 import { until } from './support/server.js';
-import { needSpeech, withEachAsterisk } from './support/suites.js';
+import { expectConcealed, needSpeech, withEachAsterisk } from './support/suites.js';
 
 const dialplan = recorder('wide') + recorder('narrow', [], 'sln') + recorder('ahead', ['Voxmend()']);
 const STOCK = ['codec_g722.so', 'codec_ulaw.so', 'codec_alaw.so'];
@@ -65,7 +65,21 @@ withEachAsterisk('loading the module', (using) => {
       expect(readFileSync(`/proc/${asterisk.pid}/maps`, 'utf8')).not.to.include('codec_voxmend');
       expect(await record(asterisk, 'wide', speech.lossy())).to.have.length(16000 - 320 * speech.lostCount);
       await run(asterisk, 'load', 'codec_voxmend.so');
-      expectSameSamples(await record(asterisk, 'wide', speech.lossy()), speech.concealed());
+      expectConcealed(await record(asterisk, 'wide', speech.lossy()), speech.concealed());
+    });
+  });
+
+  it('can be unloaded during calls that began after every codec was turned off', function () {
+    const speech = needSpeech(this, { seconds: 1 });
+    return using({ dialplan }, async (asterisk) => {
+      writeFileSync(join(asterisk.folder, 'voxmend.conf'), '[general]\ng722=off\nilbc=off\nulaw=off\nalaw=off\n');
+      await run(asterisk, 'reload', 'codec_voxmend.so');
+      const recording = await record(asterisk, 'wide', async (call) => {
+        await play(asterisk, call, speech.lossy().slice(0, 20));
+        expect(await asterisk.cli('module unload codec_voxmend.so')).to.include('Unloaded');
+        await run(asterisk, 'load', 'codec_voxmend.so');
+      });
+      expect(recording).to.have.length(20 * 320);
     });
   });
 
@@ -97,8 +111,8 @@ withEachAsterisk('loading the module', (using) => {
       );
       await run(asterisk, 'reload', 'codec_voxmend.so');
       const reloaded = await call();
-      expectSameSamples(reloaded[0], wide.concealed());
-      expectSameSamples(reloaded[1], narrow.concealed());
+      expectConcealed(reloaded[0], wide.concealed());
+      expectConcealed(reloaded[1], narrow.concealed(), 8000);
       expect((await statsOf(asterisk)).audioS).to.equal(2);
     });
   });

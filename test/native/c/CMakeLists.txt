@@ -39,6 +39,8 @@ foreach(target runs IN ZIP_LISTS fuzz_targets fuzz_runs)
   set_tests_properties(fuzz.${target} PROPERTIES ENVIRONMENT ${environment})
 endforeach()
 
-# test/native/slow compares this program's output with TypeScript's.
-add_executable(replay replay.c)
-target_link_libraries(replay PRIVATE voxmend)
+# test/native/slow compares these programs' output with TypeScript's.
+foreach(program replay receive)
+  add_executable(${program} ${program}.c)
+  target_link_libraries(${program} PRIVATE voxmend)
+endforeach()

@@ -36,6 +36,19 @@ export function inOrder(
   }));
 }
 
+/**
+ * A key of 160 ms in ten packets, whose last report is sent three times (RFC 4733).
+ * @type {(start: Omit<Packet, 'type' | 'payload'>) => Packet[]}
+ */
+export const keyPress = (start) =>
+  [1, 2, 3, 4, 5, 6, 7, 8, 8, 8].map((step, n) => ({
+    ...start,
+    atMs: start.atMs + 20 * (step - 1),
+    type: PAYLOAD_TYPES.event,
+    sequence: start.sequence + n,
+    payload: Uint8Array.of(5, step === 8 ? 0x8a : 0x0a, (160 * step) >> 8, 160 * step),
+  }));
+
 /** @type {(packet: Packet) => Buffer} */
 export function datagramOf({ type, sequence, timestamp, ssrc, payload }) {
   const header = Buffer.from([0x80, type, ...Array(10).fill(0)]);
@@ -45,21 +58,34 @@ export function datagramOf({ type, sequence, timestamp, ssrc, payload }) {
   return Buffer.concat([header, payload]);
 }
 
-/**
- * Resolves once Asterisk has read the last packet.
- * @type {(asterisk: Asterisk, call: Call, packets: Packet[]) => Promise<void>}
- */
-export async function play(asterisk, call, packets) {
-  const startMs = performance.now();
+/** @typedef {{ port: number, send: (datagram: Uint8Array) => void }} Sender */
+
+/** @type {(sender: Sender, packets: Packet[], startMs?: number) => Promise<void>} */
+export async function sendInTime(sender, packets, startMs = performance.now()) {
   for (const packet of packets.toSorted((a, b) => a.atMs - b.atMs)) {
     const waitMs = startMs + packet.atMs - performance.now();
     if (waitMs > 0) await sleep(waitMs);
-    call.send(datagramOf(packet));
+    sender.send(datagramOf(packet));
   }
+}
+
+/** The module holds the packets after a gap for 70 ms, or longer if the machine has made some of them late. */
+const HELD_MS = 300;
+
+/**
+ * Resolves once Asterisk has read the last packet, and has had time to pass it on.
+ * @type {(asterisk: Asterisk, call: Sender, packets: Packet[]) => Promise<void>}
+ */
+export async function play(asterisk, call, packets) {
+  await sendInTime(call, packets);
   const drained = new RegExp(`^ *\\d+: \\w+:0*${call.port.toString(16)} \\S+ \\S+ \\w+:0+ `, 'im');
   await sleep(10);
   await until('Asterisk to read its RTP', () => drained.test(readFileSync(`/proc/${asterisk.pid}/net/udp`, 'utf8')));
+  await sleep(HELD_MS);
 }
+
+/** @type {(path: string) => Int16Array} */
+export const readSamples = (path) => new Int16Array(new Uint8Array(readFileSync(path)).buffer);
 
 let callCount = 0;
 
@@ -78,7 +104,7 @@ export async function record(asterisk, extension, talk, media) {
   await (Array.isArray(talk) ? play(asterisk, call, talk) : talk(call));
   await call.hangUp();
   await until('the call to end', async () => !(await asterisk.cli('core show channels concise')).includes(`!${from}!`));
-  return new Int16Array(new Uint8Array(readFileSync(path)).buffer);
+  return readSamples(path);
 }
 
 /** @type {(asterisk: Asterisk, codec?: string) => Promise<Record<string, number>>} A row of `voxmend show stats`. */

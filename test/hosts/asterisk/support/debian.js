@@ -9,6 +9,8 @@ export const HOSTS_FOLDER = fileURLToPath(new URL('../../../../build/hosts', imp
 
 /** Bookworm and trixie have no Asterisk. Sid's `ast_translate` is patched to make frames for losses by itself. */
 export const SUITES = { 16: 'bullseye', 22: 'sid' };
+/** @type {Record<string, string[]>} */
+const MORE_MODULES = { bullseye: ['asterisk-voicemail'] };
 
 /**
  * @typedef {keyof typeof SUITES} Version
@@ -56,7 +58,14 @@ async function unpack(suite, root) {
   rmSync(folder, { recursive: true, force: true });
   const apt = await privateApt(suite, folder);
   await apt('update', '--error-on=any');
-  await apt('download', 'asterisk', 'asterisk-modules', 'asterisk-dev', 'asterisk-config');
+  await apt(
+    'download',
+    'asterisk',
+    'asterisk-modules',
+    'asterisk-dev',
+    'asterisk-config',
+    ...(MORE_MODULES[suite] ?? []),
+  );
 
   // Only the program's own libraries: those of modules that no call here uses are ten times as large.
   const program = readdirSync(archives).filter((name) => name.startsWith('asterisk_'));
@@ -66,9 +75,12 @@ async function unpack(suite, root) {
   for (const name of readdirSync(archives).filter((name) => name.endsWith('.deb'))) {
     await output('dpkg-deb', ['--extract', name, join(folder, 'root')], archives);
   }
+  rmSync(root, { recursive: true, force: true });
   renameSync(join(folder, 'root'), root);
   rmSync(folder, { recursive: true });
 }
+
+const filesIn = (/** @type {string} */ root) => readdirSync(root, { recursive: true, encoding: 'utf8' });
 
 /**
  * The first time, this downloads about 50 MB.
@@ -76,9 +88,10 @@ async function unpack(suite, root) {
  */
 export async function installAsterisk(version) {
   const root = join(HOSTS_FOLDER, SUITES[version]);
-  if (!existsSync(root)) await unpack(SUITES[version], root);
+  const hasVoicemail = () => existsSync(root) && filesIn(root).some((file) => file.endsWith('/app_voicemail.so'));
+  if (!hasVoicemail()) await unpack(SUITES[version], root);
 
-  const files = readdirSync(root, { recursive: true, encoding: 'utf8' });
+  const files = filesIn(root);
   const find = (/** @type {RegExp} */ pattern) => join(root, files.find((file) => pattern.test(file)) ?? 'missing');
   const triplet = await output('cc', ['-print-multiarch']);
   const foldersOf = (/** @type {string} */ top) =>

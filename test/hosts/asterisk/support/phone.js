@@ -46,24 +46,40 @@ function acceptRequests(/** @type {import('node:dgram').Socket} */ sip, /** @typ
   });
 }
 
-/** A socket for RTP, and the datagrams that it has received. */
-async function openMedia(/** @type {import('./server.js').Asterisk} */ asterisk) {
-  const rtp = await asterisk.socket();
+/** A socket for RTP, the datagrams that it has received, and when. */
+export async function openMedia(/** @type {import('./server.js').Asterisk} */ asterisk, port = 0) {
+  const rtp = await asterisk.socket(port);
   /** @type {Buffer[]} */
   const received = [];
-  return { rtp: rtp.on('message', (datagram) => received.push(datagram)), received };
+  /** @type {number[]} */
+  const arrivalsMs = [];
+  rtp.on('message', (datagram) => received.push(datagram) && arrivalsMs.push(performance.now()));
+  return { rtp, received, arrivalsMs };
 }
 
+/** @type {(message: string) => number} */
+const mediaPortIn = (message) => Number(message.match(/^m=audio (\d+)/m)?.[1]);
+
 /**
- * A phone that answers `Dial(PJSIP/ulaw/sip:127.0.0.1:PORT)`.
+ * A phone that answers `Dial(PJSIP/ulaw/sip:127.0.0.1:PORT)`. It can send once it has been called.
  * @param {import('./server.js').Asterisk} asterisk
  * @param {number} port
  * @param {Media} media
  */
 export async function answerAt(asterisk, port, media) {
-  const { rtp, received } = await openMedia(asterisk);
-  acceptRequests(await asterisk.socket(port), describeMedia(rtp.address().port, media));
-  return { rtp, received };
+  const [sip, { rtp, received, arrivalsMs }] = await Promise.all([asterisk.socket(port), openMedia(asterisk)]);
+  acceptRequests(sip, describeMedia(rtp.address().port, media));
+  const phone = {
+    /** Where Asterisk takes RTP. */
+    port: 0,
+    rtp,
+    received,
+    arrivalsMs,
+    send: (/** @type {Uint8Array} */ datagram) => rtp.send(datagram, phone.port, HOST),
+    close: () => [sip, rtp].forEach((socket) => socket.close()),
+  };
+  sip.on('message', (bytes) => (phone.port ||= mediaPortIn(String(bytes))));
+  return phone;
 }
 
 /**
@@ -73,7 +89,7 @@ export async function answerAt(asterisk, port, media) {
  * @param {Media & { from?: string }} [media] `from` is the dialplan's caller ID.
  */
 export async function dial(asterisk, extension, { from = 'phone', ...media } = {}) {
-  const [sip, { rtp, received }] = await Promise.all([asterisk.socket(), openMedia(asterisk)]);
+  const [sip, { rtp, received, arrivalsMs }] = await Promise.all([asterisk.socket(), openMedia(asterisk)]);
   const [here, uri, callId] = [`${HOST}:${sip.address().port}`, `sip:${extension}@${HOST}`, randomUUID()];
   let to = `<${uri}>`;
   let sequence = 0;
@@ -121,13 +137,14 @@ export async function dial(asterisk, extension, { from = 'phone', ...media } = {
   }
 
   const sdp = await offer('sendrecv');
-  const port = Number(sdp.match(/^m=audio (\d+)/m)?.[1]);
+  const port = mediaPortIn(sdp);
   return {
     sdp,
     /** Where Asterisk takes RTP. */
     port,
     rtp,
     received,
+    arrivalsMs,
     send: (/** @type {Uint8Array} */ datagram) => rtp.send(datagram, port, HOST),
     hold: () => offer('sendonly'),
     resume: () => offer('sendrecv'),

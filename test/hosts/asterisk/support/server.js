@@ -9,10 +9,11 @@ import { runIsolated } from './namespace.js';
 
 const MODULES = `
   res_timing_timerfd res_sorcery_config res_sorcery_memory res_sorcery_astdb res_pjproject res_pjsip res_pjsip_session
-  res_pjsip_caller_id
-  res_pjsip_pubsub res_pjsip_sdp_rtp res_pjsip_endpoint_identifier_anonymous res_rtp_asterisk res_format_attr_ilbc
+  res_pjsip_caller_id res_pjsip_pubsub res_pjsip_sdp_rtp res_pjsip_endpoint_identifier_anonymous res_rtp_asterisk
+  res_rtp_multicast res_format_attr_ilbc
   chan_pjsip pbx_config app_record app_dial app_echo app_confbridge app_mixmonitor app_playback app_stack format_sln
-  format_pcm func_callerid func_jitterbuffer bridge_simple bridge_softmix codec_resample codec_g722 codec_ulaw codec_alaw`;
+  format_pcm func_callerid func_jitterbuffer bridge_simple bridge_softmix codec_resample codec_g722 codec_ulaw codec_alaw
+  chan_rtp app_voicemail bridge_native_rtp func_global func_channel func_cdr cdr_csv`;
 
 export const PJSIP = `
 [udp]
@@ -57,8 +58,14 @@ export async function startAsterisk(installation, { module, autoloads = false, d
   if (module) symlinkSync(module, join(modules, 'codec_voxmend.so'));
 
   const loaded = [...MODULES.trim().split(/\s+/), ...(module ? ['codec_voxmend'] : [])];
-  const ownFolders = ['etc', 'varlib', 'db', 'key', 'spool', 'run', 'log'].map((name) => `ast${name}dir=${folder}`);
-  const data = join(installation.root, 'usr/share/asterisk');
+  const ownFolders = ['etc', 'data', 'varlib', 'db', 'key', 'spool', 'run', 'log'].map(
+    (name) => `ast${name}dir=${folder}`,
+  );
+  symlinkSync(join(installation.root, 'usr/share/asterisk/documentation'), join(folder, 'documentation'));
+  mkdirSync(join(folder, 'cdr-csv'));
+  // VoiceMail records nothing unless it can play its beep.
+  mkdirSync(join(folder, 'sounds/en'), { recursive: true });
+  writeFileSync(join(folder, 'sounds/en/beep.sln'), new Int16Array(160));
   const settings = {
     'modules.conf': autoloads
       ? readFileSync(join(installation.root, 'etc/asterisk/modules.conf'), 'utf8')
@@ -66,10 +73,12 @@ export async function startAsterisk(installation, { module, autoloads = false, d
     'pjsip.conf': PJSIP,
     'rtp.conf': '[general]\nrtpstart=10000\nrtpend=20000\nicesupport=no',
     'confbridge.conf': '[default_user]\ntype=user\nquiet=yes\n[default_bridge]\ntype=bridge',
+    'cdr.conf': '[general]\nenable=no\n[csv]\nusegmtime=yes',
+    'voicemail.conf': '[general]',
     'codecs.conf': '[plc]\ngenericplc=true',
     'extensions.conf': `[globals]\nFOLDER=${folder}\n[calls]\n${dialplan}`,
     ...files,
-    'asterisk.conf': ['[directories]', ...ownFolders, `astmoddir=${modules}`, `astdatadir=${data}`].join('\n'),
+    'asterisk.conf': ['[directories]', ...ownFolders, `astmoddir=${modules}`].join('\n'),
     'logger.conf': '[logfiles]\nmessages=notice,warning,error',
   };
   for (const [name, lines] of Object.entries(settings)) writeFileSync(join(folder, name), `${lines}\n`);

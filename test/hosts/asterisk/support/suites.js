@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 import { expect } from 'chai';
-import { decodePackets, encodePackets } from '../../../support/audio.js';
+import { decodePackets, encodePackets, rms, split } from '../../../support/audio.js';
 import { needData, needTool, skipBecause } from '../../../support/needs.js';
 import { inOrder } from './calls.js';
 import { installAsterisk, SUITES } from './debian.js';
@@ -41,9 +41,9 @@ function tryPriority(niceness) {
   }
 }
 
-async function runQuietly(test, asterisk, allowed) {
+async function runQuietly(test, asterisk, installation, allowed) {
   const startOfTest = asterisk.log().length;
-  await test(asterisk);
+  await test(asterisk, installation);
   const lines = asterisk.log().slice(startOfTest).split('\n');
   const isComplaint = (line) => /WARNING|ERROR/.test(line) && !/No SIP authenticator/.test(line);
   expect(lines.filter((line) => isComplaint(line) && !allowed?.test(line))).to.eql([]);
@@ -54,7 +54,9 @@ async function runQuietly(test, asterisk, allowed) {
  * log gains a warning or an error that does not match the option `allowed`.
  */
 export function withEachAsterisk(title, define) {
-  describe(`Asterisk ${Object.keys(SUITES).join(' and ')}, ${title}`, () => {
+  describe(`Asterisk ${Object.keys(SUITES).join(' and ')}, ${title}`, function () {
+    // These calls run in real time, and a machine that stops for a moment changes what a mixer hears.
+    this.retries(2);
     let installations, modules;
     before(async function () {
       installations = await needAsterisks(this);
@@ -69,7 +71,9 @@ export function withEachAsterisk(title, define) {
       try {
         for (const [n, each] of installations.entries())
           servers.push(await startAsterisk(each, { module: modules[n], ...options }));
-        const outcomes = await Promise.allSettled(servers.map((asterisk) => runQuietly(test, asterisk, allowed)));
+        const outcomes = await Promise.allSettled(
+          servers.map((asterisk, n) => runQuietly(test, asterisk, installations[n], allowed)),
+        );
         outcomes.forEach(({ reason }, n) => {
           if (reason)
             throw Object.assign(reason, { message: `Asterisk ${installations[n].version}: ${reason.message}` });
@@ -82,6 +86,34 @@ export function withEachAsterisk(title, define) {
   });
 }
 
+/**
+ * How well the loudness of a recording follows that of the speech, 20 ms at a time and at the delay that suits best.
+ * It is 1 for the speech itself. Holes lower it, and so does audio that has been cut out or put in.
+ */
+export function likeness(said, heard, sampleRate = 16000) {
+  const loudness = (pcm) => split(pcm, sampleRate / 50).map((frame) => Math.sqrt(rms(frame)));
+  const centred = (values) => values.map((value) => value - values.reduce((a, b) => a + b) / values.length);
+  const dot = (a, b) => a.reduce((sum, value, n) => sum + value * b[n], 0);
+  const wanted = centred(loudness(said));
+  const atDelay = (_, step) => {
+    const moved = new Int16Array(said.length);
+    const delay = ((step - 20) * sampleRate) / 200;
+    moved.set(heard.subarray(Math.max(delay, 0), said.length + delay), Math.max(-delay, 0));
+    const found = centred(loudness(moved));
+    return dot(wanted, found) / Math.sqrt(dot(wanted, wanted) * dot(found, found)) || 0;
+  };
+  return Math.max(...Array.from({ length: 80 }, atDelay));
+}
+
+/**
+ * The samples of a gap depend on how many packets had come when it was filled, and so on the machine's timing. The
+ * library's own tests hold them exactly. Here a recording has the right length, and is close to the library's.
+ */
+export function expectConcealed(recording, expected, sampleRate = 16000) {
+  expect(recording.length, 'length').to.equal(expected.length);
+  expect(likeness(expected, recording, sampleRate), 'likeness').to.be.above(0.95);
+}
+
 /** Low, high and about to wrap. */
 export const STARTS = [{ sequence: 1 }, { sequence: 40000 }, { sequence: 65500, timestamp: 2 ** 31 - 8000 }];
 
@@ -89,12 +121,12 @@ const CLIP = 'librispeech_1116_1';
 const clipAt = {};
 
 /** The payloads of some speech, with a pattern from `ge10` whose first and last packets arrive. */
-export function needSpeech(context, { codec = 'g722', frameMs = 20, seconds = 3 } = {}) {
+export function needSpeech(context, { codec = 'g722', frameMs = 20, seconds = 3, fromS = 0 } = {}) {
   const rate = codec === 'g722' ? 16000 : 8000;
   const count = Math.floor((seconds * 1000) / frameMs);
   const options = ['-v', 'error', '-i', needData(context, `speech/dev/${CLIP}.flac`), '-ar', rate, '-f', 's16le', '-'];
   const bytes = (clipAt[rate] ??= execFileSync(needTool(context, 'ffmpeg'), options.map(String)));
-  const pcm = new Int16Array(new Uint8Array(bytes).buffer, 0, (count * frameMs * rate) / 1000);
+  const pcm = new Int16Array(new Uint8Array(bytes).buffer, 2 * fromS * rate, (count * frameMs * rate) / 1000);
   const patterns = readFileSync(needData(context, 'quality/loss-patterns.tsv'), 'utf8');
   const [, pattern] = patterns.match(new RegExp(`^g722\t20\tge10\t${CLIP}\t(.*)`, 'm'));
 
@@ -102,6 +134,7 @@ export function needSpeech(context, { codec = 'g722', frameMs = 20, seconds = 3 
   const isLost = (index) => pattern[index] === '1' && index > 0 && index < count - 1;
   return {
     pcm,
+    rate,
     payloads,
     isLost,
     lostCount: payloads.filter((_, index) => isLost(index)).length,

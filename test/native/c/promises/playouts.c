@@ -155,13 +155,17 @@ static double random_share(void) { return rand() / (RAND_MAX + 1.0); }
 /** VOXMEND_TEST_SEEDS makes the seeded tests longer. */
 static int seed_count(void) { return getenv("VOXMEND_TEST_SEEDS") ? atoi(getenv("VOXMEND_TEST_SEEDS")) : 30; }
 
-TEST(a_call_without_loss_is_given_back_at_once) {
+TEST(without_loss_only_a_mixers_packets_are_held_and_for_one_packet) {
   FOR_EACH_TIMED_CONSUMER(each) {
     begin(each);
     for (int index = 0; index < 1000; index++) send_late(index, index * 7 % 16);
-    run(1000 * PACKET_MS);
+    run(1000 * PACKET_MS + 5);
     CHECK(check_order() == 1000 && fill_count == 0);
-    for (int index = 0; index < 1000; index++) CHECK(delay_ms(index) == index * 7 % 16);
+    for (int index = 0; index < 1000; index++) {
+      // It may go a moment early or late with another packet, which saves a wake-up.
+      if (each == VOXMEND_CONSUMER_MIXER) CHECK(delay_ms(index) >= PACKET_MS - 5 && delay_ms(index) <= PACKET_MS + 5);
+      else CHECK(delay_ms(index) == index * 7 % 16);
+    }
   }
 }
 
@@ -193,7 +197,7 @@ TEST(a_recorder_gets_a_whole_gap_with_the_distance_to_next_and_the_run_from_ther
     CHECK(turns[n].index == FILL && turns[n].next == 13 && turns[n].next_packets == 2);
     CHECK_EQUAL(turns[n].packets_before_next, 12 - n);
   }
-  CHECK(delay_ms(13) == 40 && delay_ms(29) == 0);
+  CHECK(delay_ms(13) == 70 && delay_ms(29) == 0);
   CHECK_EQUAL(fills_before(130), 104);
   // A gap of more than 5 s is left out.
   CHECK_EQUAL(fills_before(500), 104);
@@ -221,7 +225,7 @@ TEST(late_packets_are_all_played_and_only_the_first_wait_is_filled) {
     run(20100);
     CHECK(check_order() == 1000 && counts().lost_packets == 0);
     CHECK_EQUAL(fill_count, each == VOXMEND_CONSUMER_MIXER ? 4 : 0);
-    if (each == VOXMEND_CONSUMER_MIXER) CHECK(longest_silence_ms(60) <= 28);
+    if (each == VOXMEND_CONSUMER_MIXER) CHECK(longest_silence_ms(60) <= PACKET_MS + 10);
   }
 }
 
@@ -229,8 +233,8 @@ TEST(the_hold_shrinks_again_when_packets_have_been_even_for_a_while) {
   begin(VOXMEND_CONSUMER_MIXER);
   send_with_network_stalls(100);
   send_run(100, 2000);
-  run(40000);
-  CHECK(delay_ms(400) >= 100 && delay_ms(1999) == 0 && check_order() == 2000);
+  run(40005);
+  CHECK(delay_ms(400) >= 100 && delay_ms(1998) == PACKET_MS && check_order() == 2000);
 }
 
 TEST(jitter_is_learnt_within_two_seconds) {
@@ -241,7 +245,8 @@ TEST(jitter_is_learnt_within_two_seconds) {
       for (int index = 0; index < 1000; index++) send_late(index, 40 * random_share());
       run(20020);
       check_order();
-      for (int index = 100; index < 995; index++) CHECK(delay_ms(index) <= 70);
+      for (int index = 100; index < 995; index++)
+        CHECK(delay_ms(index) <= (each == VOXMEND_CONSUMER_RECORDER ? 40 : 70));
       CHECK_EQUAL(fills_before(995), fills_before(100));
       if (each == VOXMEND_CONSUMER_RECORDER) CHECK_EQUAL(fill_count, 0);
     }
@@ -282,8 +287,8 @@ TEST(a_pause_is_no_loss_whether_or_not_the_senders_clock_runs) {
       sender.sequence -= 100;
       if (!clock_runs) sender.timestamp -= 100 * PACKET_SAMPLES;
       send_run(150, 200);
-      run(4000);
-      CHECK(check_order() == 100 && counts().lost_packets == 0 && delay_ms(150) == 0);
+      run(4005);
+      CHECK(check_order() == 100 && counts().lost_packets == 0 && delay_ms(150) <= PACKET_MS);
       CHECK_EQUAL(fill_count, each == VOXMEND_CONSUMER_MIXER ? VOXMEND_MAX_BLIND_FILL_MS / PACKET_MS : 0);
     }
   }
@@ -297,7 +302,7 @@ TEST(a_key_is_no_loss_whether_its_packets_are_shown_or_hidden) {
     send_run(50, 250);
     sender.bytes = PACKET_SAMPLES;
     send_run(250, 300);
-    run(6000);
+    run(6005);
     CHECK(check_order() == 100 && fill_count == 0 && counts().lost_packets == 0);
 
     begin(each);
@@ -308,7 +313,7 @@ TEST(a_key_is_no_loss_whether_its_packets_are_shown_or_hidden) {
     // Its last report is sent three times.
     sender.sequence += 2;
     send_run(58, 100);
-    run(2000);
+    run(2005);
     CHECK(check_order() == 92 && fill_count == 0 && counts().lost_packets == 0);
   }
 }
@@ -413,8 +418,8 @@ TEST(a_stream_plays_the_turns_as_a_decoder_would_with_the_same_knowledge) {
       CHECK_EQUAL(voxmend_stream_play(stream, &turn, heard, COUNT(heard)), call->samples);
       const int samples =
           index == 6 || index == 7
-              ? voxmend_conceal_frame(decoder, 0, index == 7 ? call->payloads[8] : NULL, call->bytes, expected,
-                                      COUNT(expected))
+              ? voxmend_conceal_gap(decoder, 0, (7 - index) * call->samples, call->payloads[8], call->bytes, expected,
+                                    COUNT(expected))
               : voxmend_decode_frame(decoder, call->payloads[index], call->bytes, expected, COUNT(expected));
       CHECK(samples == call->samples && memcmp(heard, expected, samples * sizeof *heard) == 0);
     }
@@ -450,7 +455,7 @@ TEST(no_input_makes_a_playout_fail_spin_or_allocate) {
       if (step / 200 == 3) continue;
       voxmend_turn turn;
       for (int taken = 0; voxmend_playout_take(playout, now_us, &turn) == 1; taken++) {
-        CHECK(taken < 2000 && turn.samples > 0 && turn.samples <= VOXMEND_MAX_SAMPLES);
+        CHECK(taken < 2000 && turn.samples > 0 && turn.samples <= VOXMEND_MAX_FULL_BAND_SAMPLES);
       }
       CHECK(voxmend_playout_wake_us(playout) > now_us);
     }

@@ -49,14 +49,21 @@ static voxmend_stats stats(void) {
 
 static bool is_lost(int index) { return index == 5 || index == 9 || index == 10; }
 
-/** What was heard is the whole call from a decoder that is given `next` at the end of each burst. */
-static void check_heard_call_with_next(void) {
+typedef enum { NEXT_AT_THE_END, NEXT_THROUGHOUT, TWO_AFTER_THE_BURST } knowledge;
+
+/** What was heard is the whole call from a decoder that is told so much of what follows each loss. */
+static void check_heard_call(knowledge known) {
   CHECK_EQUAL(heard_samples, CALL_PACKETS * call->samples);
   voxmend_decoder *decoder = new_decoder(&config);
   for (int i = 0; i < CALL_PACKETS; i++) {
     int16_t pcm[MOST_PACKET_SAMPLES];
-    const uint8_t *next = is_lost(i) && !is_lost(i + 1) ? call->payloads[i + 1] : NULL;
-    CHECK((is_lost(i) ? voxmend_conceal_frame(decoder, 0, next, call->bytes, pcm, COUNT(pcm))
+    const int after = i == 9 ? 11 : i + 1, packets = known == TWO_AFTER_THE_BURST && after == 11 ? 2 : 1;
+    uint8_t next[2 * 2 * MOST_PACKET_SAMPLES];
+    for (int n = 0; n < packets && is_lost(i); n++)
+      memcpy(next + n * call->bytes, call->payloads[after + n], call->bytes);
+    const bool has_next = i != 9 || known != NEXT_AT_THE_END;
+    CHECK((is_lost(i) ? voxmend_conceal_gap(decoder, 0, (after - i - 1) * call->samples, has_next ? next : NULL,
+                                            packets * call->bytes, pcm, COUNT(pcm))
                       : voxmend_decode_frame(decoder, call->payloads[i], call->bytes, pcm, COUNT(pcm))) > 0);
     CHECK(memcmp(pcm, heard + i * call->samples, call->samples * sizeof *pcm) == 0);
   }
@@ -73,7 +80,7 @@ TEST(push_conceals_missing_numbers_with_next_and_drops_late_and_repeated_packets
       CHECK_EQUAL(push(i), 0);
       if (is_lost(i - 1)) CHECK_EQUAL(push(i - 1), 0);
     }
-    check_heard_call_with_next();
+    check_heard_call(NEXT_THROUGHOUT);
     CHECK_EQUAL(stats().dropped_packets, CALL_PACKETS - 3 + 2);
   }
 }
@@ -85,7 +92,7 @@ TEST(conceal_finds_next_among_the_waiting_packets) {
     for (int i = 0; i < CALL_PACKETS; i++) {
       CHECK_EQUAL(is_lost(i) ? hear(voxmend_stream_conceal(stream, 0, waiting, COUNT(waiting), ROOM)) : push(i), 1);
     }
-    check_heard_call_with_next();
+    check_heard_call(TWO_AFTER_THE_BURST);
   }
 }
 
@@ -96,7 +103,7 @@ TEST(hold_keeps_one_packet_for_next_with_or_without_numbers) {
       if (is_lost(i)) CHECK_EQUAL(hear(voxmend_stream_hold(stream, 0, ROOM)), i == 10);
       else push(i);
     }
-    check_heard_call_with_next();
+    check_heard_call(NEXT_AT_THE_END);
     CHECK_EQUAL(hear(voxmend_stream_hold(stream, 3 * call->samples, ROOM)), 2);
     CHECK_EQUAL(hear(voxmend_stream_drain(stream, ROOM)), 1);
     CHECK_EQUAL(hear(voxmend_stream_drain(stream, ROOM)), 0);
@@ -206,7 +213,7 @@ TEST(a_sender_that_starts_again_is_followed) {
   for (int i = 0; i < CALL_PACKETS; i++) {
     if (!is_lost(i)) push(i);
   }
-  check_heard_call_with_next();
+  check_heard_call(NEXT_THROUGHOUT);
   CHECK(stats().restarts == 1 && stats().decoded_packets == 3 + CALL_PACKETS - 3 && stats().dropped_packets == 10);
 }
 
@@ -236,7 +243,7 @@ TEST(a_stream_is_placed_and_moved_and_checks_its_arguments) {
     stream = moved;
     if (!is_lost(i)) push(i);
   }
-  check_heard_call_with_next();
+  check_heard_call(NEXT_THROUGHOUT);
 }
 
 TEST(no_order_of_calls_fails_or_passes_the_stated_length) {
