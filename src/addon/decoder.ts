@@ -1,5 +1,5 @@
 import type { Concealment } from '../codec/catalogue.js';
-import { MAX_PACKET_MS, type Codec } from '../codec/codecs.js';
+import type { Codec } from '../codec/codecs.js';
 import { decoderSettingsError, readDecoderOptions, type DecoderOptions } from '../codec/decoder-options.js';
 import type { DecoderStats } from '../codec/decoder-stats.js';
 import type { Decoder } from '../codec/decoder.js';
@@ -11,13 +11,13 @@ import {
   type FrameOptions,
   type Payload,
 } from '../codec/frame-options.js';
-import { kernels } from '../wasm/kernels.js';
+import { kernels, pcmArea } from '../wasm/kernels.js';
 import { modelError, shippedModel } from '../codec/models.js';
 import { Status } from '../wasm/status.js';
 import { addon, checkLibraryStatus, type ModelHandle } from './addon.js';
 import { loadModel } from './models.js';
 
-const anyFrame = new Int16Array(16 * MAX_PACKET_MS);
+const anyFrame = new Int16Array(pcmArea.samples.length);
 /** The state holds only the model's address, so this keeps the model loaded for as long as the state exists. */
 const modelOfState = new WeakMap<Uint8Array, ModelHandle>();
 

@@ -1,10 +1,10 @@
 import { isSamples, outOfRange, wrongType } from '../codec/checks.js';
-import { codecSettingsError, MAX_PACKET_MS, RULES, type Codec } from '../codec/codecs.js';
+import { codecSettingsError, RULES, type Codec } from '../codec/codecs.js';
 import { readEncoderOptions, type Encoder, type EncoderOptions } from '../codec/encoder.js';
-import { kernels } from '../wasm/kernels.js';
+import { kernels, payloadArea } from '../wasm/kernels.js';
 import { addon, checkLibraryStatus } from './addon.js';
 
-const anyPayload = new Uint8Array(32 * MAX_PACKET_MS);
+const anyPayload = new Uint8Array(payloadArea.byteLength);
 
 class NativeEncoder implements Encoder {
   readonly codec: Codec;

@@ -66,6 +66,13 @@ describe('voxmend/native', () => {
     expectSameSamples(...[native, voxmend].map((module) => decodeAll(module.createDecoder(options), calls)));
   });
 
+  it('encodes, decodes and conceals the longest packet at the highest rate', () => {
+    const options = { codec: 'pcm', sampleRate: 48000 };
+    const second = Int16Array.from({ length: 48000 }, (_, n) => 8000 * Math.sin(n / 40));
+    const calls = [{ payload: native.createEncoder(options).encodeFrame(second) }, { payload: null }];
+    expectSameSamples(...[native, voxmend].map((module) => decodeAll(module.createDecoder(options), calls)));
+  });
+
   it('refuses bad frames in the words of voxmend, and keeps its state', () => {
     const calls = lossyCalls({ codec: 'ilbc' });
     const decoders = new Map([native, voxmend].map((module) => [module, module.createDecoder({ codec: 'ilbc' })]));
