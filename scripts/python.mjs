@@ -9,25 +9,18 @@ import { whenChanged } from './stamps.mjs';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const [module, ...moduleArguments] = process.argv.slice(2);
 
-/** Only network training and the word error rate need PyTorch, which is a large download. */
-const REQUIREMENTS = new Map([
-  ['train.auto', 'train/requirements.txt'],
-  ['train.auto.fixture', 'train/requirements.txt'],
-  ['train.auto.no_recovery', 'train/requirements.txt'],
-  ['train.bin2bin', 'train/requirements.txt'],
-  ['train.bin2bin.fixture', 'train/requirements.txt'],
-  ['train.networks', 'train/requirements.txt'],
-  ['train.networks.fixture', 'train/requirements.txt'],
-  ['ruff', 'scripts/requirements.txt'],
-  ['mypy', 'scripts/requirements.txt'],
-]);
+/** @returns {string} What the module needs. Only network training and the word error rate need PyTorch, which is large. */
+function requirementsOfModule() {
+  if (/^train\.(auto|bin2bin|networks)\b/.test(module)) return 'train/requirements.txt';
+  if (module === 'ruff' || module === 'mypy') return 'scripts/requirements.txt';
+  return `bench/quality/requirements${moduleArguments.includes('wer') ? '-wer' : ''}.txt`;
+}
 
 /** @returns {Promise<string>} The path of the environment's interpreter. */
 async function setUpEnvironment() {
   process.chdir(root);
   const python = join(root, '.venv', process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python');
-  const scoring = `bench/quality/requirements${moduleArguments.includes('wer') ? '-wer' : ''}.txt`;
-  const requirements = REQUIREMENTS.get(module) ?? scoring;
+  const requirements = requirementsOfModule();
   const marker = join('.venv', `installed-${requirements.replaceAll('/', '-')}`);
   await whenChanged(requirements.replaceAll('/', '-'), [requirements], marker, () => {
     console.error(`Installing ${requirements} into .venv`);

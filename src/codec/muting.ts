@@ -17,17 +17,6 @@ export interface MutingCurve {
   gamma?: number | undefined;
 }
 
-/** The parsed JSON of a file that `npm run tune-muting` wrote. */
-export interface MutingCurveFile extends MutingCurve {
-  format: 'voxmend-muting';
-  version: 1;
-  alpha: number;
-  beta: number;
-  gamma: number;
-  /** How the curve was found. Decoders ignore it. */
-  tuning?: unknown;
-}
-
 /** A curve as the kernels take it: NaN stands for the paper's value. */
 export interface MutingSettings {
   readonly shape: number;
@@ -67,7 +56,8 @@ function checkCurveFile(file: Record<string, unknown>): void {
   checkOptionNames('the muting curve file', file, FILE_FIELDS);
 }
 
-export function readMuting(muting: MutingName | MutingCurve | MutingCurveFile): MutingSettings {
+/** A curve may also be the parsed JSON of a file that `npm run tune-muting` wrote. */
+export function readMuting(muting: MutingName | MutingCurve): MutingSettings {
   if (typeof muting !== 'object') {
     return { shape: checkChoice('muting', muting, MUTING_NAMES), alpha: NaN, beta: NaN, gamma: NaN };
   }

@@ -67,6 +67,13 @@ export class ByteReader {
     if (limit > 0 && this.available > 0) yield this.take(limit);
   }
 
+  /** Cuts the rest into pieces of `unitBytes`, of which the last may be shorter. Each is valid only during its call. */
+  async forEachUnit(unitBytes: number, handle: (unit: Uint8Array) => void): Promise<void> {
+    for await (const block of this.blocks(unitBytes)) {
+      for (let start = 0; start < block.length; start += unitBytes) handle(block.subarray(start, start + unitBytes));
+    }
+  }
+
   #append(chunk: Uint8Array): void {
     const kept = this.available;
     if (kept + chunk.length > this.#buffer.length) {

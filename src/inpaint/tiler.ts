@@ -14,9 +14,9 @@ export interface Inpainting {
   readonly startingPhase?: StartingPhase | undefined;
 }
 
-/** What comes out does not depend on how the input is cut into writes. Beyond its ends a recording is silent. */
 export const MAX_INPAINTING_RATE = 16000;
 
+/** What comes out does not depend on how the input is cut into writes. Beyond its ends a recording is silent. */
 export class Tiler {
   /** How many samples have come in. */
   position = 0;

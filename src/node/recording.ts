@@ -21,7 +21,7 @@ export type { AudioBlock, Decoding } from './recording/audio-blocks.js';
 export { listStreams, readCalls, readStreams } from './recording/captures.js';
 export type { CallBlock, Capture, CaptureStreams, ReadCallsOptions } from './recording/captures.js';
 export { decodeFile, type DecodeFileOptions } from './recording/decode-file.js';
-export { encodeFile, type EncodedFile, type EncodeFileOptions } from './recording/encode-file.js';
+export { ENCODED_FORMATS, encodeFile, type EncodedFile, type EncodeFileOptions } from './recording/encode-file.js';
 export { causeOf, naming } from './recording/errors.js';
 export { openInput, type Input, type InputFile, type InputOptions } from './recording/input-file.js';
 export { LiveRecorder, type LiveRecorderOptions } from './recording/live-recorder.js';

@@ -45,19 +45,12 @@ function cutIntoPackets(
   { ptime = DEFAULT_PTIME_MS, bitrate }: PacketOptions,
 ): PacketInput {
   const { bytesPerMs, samplesPerByte } = SAMPLE_CODECS[codec];
-  const packetBytes = ptime * bytesPerMs;
   return {
     description,
     codecOptions: { codec, frameMs: ptime, bitrate },
     ptime,
-    async forEachPacket(handle) {
-      for await (const block of reader.blocks(packetBytes)) {
-        for (let start = 0; start < block.length; start += packetBytes) {
-          const payload = block.subarray(start, start + packetBytes);
-          handle(payload, payload.length * samplesPerByte);
-        }
-      }
-    },
+    forEachPacket: (handle) =>
+      reader.forEachUnit(ptime * bytesPerMs, (payload) => handle(payload, payload.length * samplesPerByte)),
   };
 }
 
@@ -102,17 +95,13 @@ async function openLbc(file: AudioFile, options: PacketOptions): Promise<PacketI
     description: `iLBC, ${frameMs} ms mode`,
     codecOptions: { codec: 'ilbc', frameMs, bitrate: options.bitrate },
     ptime,
-    async forEachPacket(handle) {
-      for await (const block of file.reader.blocks(packetBytes)) {
-        const spare = block.length % frameBytes;
-        const frames = block.subarray(0, block.length - spare);
-        for (let start = 0; start < frames.length; start += packetBytes) {
-          const payload = frames.subarray(start, start + packetBytes);
-          handle(payload, (8 * frameMs * payload.length) / frameBytes);
-        }
+    forEachPacket: (handle) =>
+      file.reader.forEachUnit(packetBytes, (bytes) => {
+        const frames = Math.floor(bytes.length / frameBytes);
+        const spare = bytes.length % frameBytes;
+        if (frames > 0) handle(bytes.subarray(0, frames * frameBytes), 8 * frameMs * frames);
         if (spare > 0) file.warn(`it is cut short: its last ${spare} bytes are part of an iLBC frame`);
-      }
-    },
+      }),
   };
 }
 

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { Command, Option } from 'commander';
 import { duration } from '../../formats/words.js';
-import { encodeFile, type EncodeFileOptions } from '../../node/recording.js';
+import { ENCODED_FORMATS, encodeFile, type EncodeFileOptions } from '../../node/recording.js';
 import { nameOfOutput, withInput } from '../io/files.js';
 import { report } from '../io/messages.js';
 import * as shared from '../options/shared.js';
@@ -39,16 +39,7 @@ export function encodeCommand(): Command {
     .description("Encode a WAV file of any rate, depth and channel count. The output's name chooses the format.")
     .argument('<input>', 'a WAV or .sln file, or - for standard input')
     .addOption(shared.outputOption('the .g722, .lbc, .g192, .wav (G.722), .ulaw or .alaw file to write'))
-    .addOption(
-      new Option('--format <name>', "the output's format; g722 for a pipe").choices([
-        'g722',
-        'lbc',
-        'g192',
-        'wav',
-        'pcmu',
-        'pcma',
-      ]),
-    )
+    .addOption(new Option('--format <name>', "the output's format; g722 for a pipe").choices(ENCODED_FORMATS))
     .option('--ptime <ms>', 'frame length of iLBC (20 or 30) or G.192 (default: 20)', shared.parsePtime)
     .addHelpText('after', EXAMPLES)
     .action(encode);

@@ -1,7 +1,7 @@
 // A WAV or signed linear file, encoded as G.722, iLBC or G.711.
 import { extname } from 'node:path';
 import { checkChoice, checkOptionNames, outOfRange } from '../../codec/checks.js';
-import { createEncoder, type Codec, type Encoder } from '../../codec/index.js';
+import { createEncoder, type Codec } from '../../codec/index.js';
 import { ByteReader } from '../../formats/byte-reader.js';
 import { formatOfExtension } from '../../formats/detect.js';
 import { FormatError } from '../../formats/format-error.js';
@@ -40,6 +40,8 @@ const CONTAINERS = {
 
 type OutputFormat = keyof typeof CONTAINERS;
 
+export const ENCODED_FORMATS = Object.keys(CONTAINERS) as readonly OutputFormat[];
+
 export interface EncodeFileOptions {
   /** By default the output's name tells it. */
   format?: OutputFormat | undefined;
@@ -62,7 +64,7 @@ export interface EncodedFile {
 }
 
 function outputFormat(output: string, format: OutputFormat | undefined): OutputFormat {
-  if (format !== undefined) checkChoice('format', format, Object.keys(CONTAINERS));
+  if (format !== undefined) checkChoice('format', format, ENCODED_FORMATS);
   const extension = extname(output);
   const chosen = format ?? (extension === '' ? 'g722' : formatOfExtension(extension));
   if (chosen && chosen in CONTAINERS) return chosen as OutputFormat;
@@ -79,26 +81,6 @@ function checkSettings(format: OutputFormat, frameMs: number, bitrate: G722Bitra
   if (bitrate !== undefined && CONTAINERS[format].codec !== 'g722') throw new Error('--bitrate is for G.722 only');
 }
 
-/** Returns the number of samples that it read. */
-async function encodeAll(
-  pcm: ByteReader,
-  encoder: Encoder,
-  frameSamples: number,
-  stepSamples: number,
-  write: (payload: Uint8Array) => void,
-): Promise<number> {
-  const frame = new Int16Array(frameSamples);
-  const frameBytes = bytesOfSamples(frame);
-  for await (const block of pcm.blocks(frameBytes.length)) {
-    for (let start = 0; start < block.length; start += frameBytes.length) {
-      const bytes = block.subarray(start, start + frameBytes.length);
-      frameBytes.fill(0, bytes.length).set(bytes);
-      write(encoder.encodeFrame(frame.subarray(0, Math.ceil(bytes.length / 2 / stepSamples) * stepSamples)));
-    }
-  }
-  return pcm.position / 2;
-}
-
 /** Converts the input to mono at the codec's rate. The output appears only when it is whole. */
 export async function encodeFile(input: Input, path: string, options: EncodeFileOptions = {}): Promise<EncodedFile> {
   checkOptionNames('the options of encodeFile', options, ['format', 'ptime', 'bitrate']);
@@ -108,7 +90,9 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
   const { codec, description, stepSamples, header, padding, wrap }: Container = CONTAINERS[format];
   const encoder = createEncoder({ codec, frameMs });
   const { sampleRate } = encoder;
-  const frameSamples = (sampleRate * frameMs) / 1000;
+  const frame = new Int16Array((sampleRate * frameMs) / 1000);
+  const frameBytes = bytesOfSamples(frame);
+  const step = stepSamples ?? frame.length;
 
   const opened = await openInput(input);
   return opened.read('Encoding', async (file) => {
@@ -119,9 +103,12 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
       if (header) output.setHeader(header(frameMs));
 
       const pcm = new ByteReader(readPcm(file, wav, sampleRate));
-      const samples = await encodeAll(pcm, encoder, frameSamples, stepSamples ?? frameSamples, (payload) =>
-        output.write(wrap?.(payload, bitrate) ?? payload),
-      );
+      await pcm.forEachUnit(frameBytes.length, (bytes) => {
+        frameBytes.fill(0, bytes.length).set(bytes);
+        const payload = encoder.encodeFrame(frame.subarray(0, Math.ceil(bytes.length / 2 / step) * step));
+        output.write(wrap?.(payload, bitrate) ?? payload);
+      });
+      const samples = pcm.position / 2;
       if (samples === 0) throw new FormatError('it is too short: it has no audio');
       const dataBytes = output.bodyBytes;
       // In a pipe the length stays unset, so a reader would take the padding for audio.
