@@ -10,7 +10,8 @@ const SHARED = process.env.VOXMEND_TEST_DATA ?? join(ROOT, '..', 'shared');
 /** `context` is mocha's `this`, in a test or a hook. */
 export function skipBecause(context, reason) {
   if (process.env.CI) throw new Error(`Cannot skip in CI: ${reason}`);
-  console.log(`      skipped: ${reason}`);
+  // Files run side by side, so the line may be printed far from its test.
+  console.log(`      skipped: ${reason} (${context.runnable().fullTitle()})`);
   context.skip();
 }
 
