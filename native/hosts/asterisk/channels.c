@@ -28,11 +28,15 @@ static void see_snapshot(void *data, struct stasis_subscription *subscription, s
   if (stasis_message_type(message) != ast_channel_snapshot_type()) return;
 #ifdef HAS_SNAPSHOT_UPDATES
   const struct ast_channel_snapshot_update *update = stasis_message_data(message);
-  const struct ast_channel_snapshot_base *snapshot = update->new_snapshot->base;
+  const struct ast_channel_snapshot *snapshot = update->new_snapshot;
+  const char *type = snapshot->base->type, *name = snapshot->base->name, *application = snapshot->dialplan->appl;
 #else
   const struct ast_channel_snapshot *snapshot = stasis_message_data(message);
+  const char *type = snapshot->type, *name = snapshot->name, *application = snapshot->appl;
 #endif
-  struct ast_channel *channel = is_rtp_driver(snapshot->type) ? ast_channel_get_by_name(snapshot->name) : NULL;
+  // While chan_pjsip sets a channel up, it adds a datastore without taking the lock, and ours could be lost.
+  const int is_set_up = !ast_strlen_zero(application) || snapshot->state == AST_STATE_UP;
+  struct ast_channel *channel = is_set_up && is_rtp_driver(type) ? ast_channel_get_by_name(name) : NULL;
   if (!channel) return;
   hook_channel(channel);
   ast_channel_unref(channel);
