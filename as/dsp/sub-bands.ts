@@ -7,6 +7,11 @@ export const HISTORY_SAMPLES: i32 = 512;
 /** The longest block: 20 ms. */
 export const MAX_BLOCK: i32 = 160;
 
+/** The lower band's power is in lane 0, the higher band's in lane 1, and their sum in lane 2. */
+@inline export function powersOf(low: f32, high: f32): v128 {
+  return f32x4(low, high, low + high, 0);
+}
+
 /** G.722's two 8 kHz bands, each `length` samples long, the lower first. Narrowband speech has a silent higher band. */
 @unmanaged
 export class SubBands {
@@ -36,11 +41,9 @@ export class SubBands {
     return SubBands.of(this.low.from(this.length - count), this.high.from(this.length - count), count, scratch);
   }
 
-  /** Of `count` samples from `first` on: the lower band's in lane 0, the higher band's in lane 1, and their sum in lane 2. */
+  /** Of `count` samples from `first` on. */
   powers(first: i32, count: i32): v128 {
-    const low = meanSquare(this.low.from(first), count);
-    const high = meanSquare(this.high.from(first), count);
-    return f32x4(low, high, low + high, 0);
+    return powersOf(meanSquare(this.low.from(first), count), meanSquare(this.high.from(first), count));
   }
 
   @inline latestPowers(count: i32): v128 {

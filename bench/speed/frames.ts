@@ -30,7 +30,7 @@ export interface SubjectTiming {
 }
 
 export interface EffortTiming {
-  /** What a single loss with `next` adds to its frame and the one after it. */
+  /** What a single loss with `next` adds to its frame and the two after it. */
   readonly singleLoss: Spread;
   /** Of all frames under loss, with low effort. */
   readonly low: Spread;
@@ -68,9 +68,9 @@ function lossyTiming(stream: Stream, lost: boolean[], next: LossyTiming['next'],
 
 function effortTiming(stream: Stream, lost: boolean[], noLoss: Replay, withNext: Replay, low: Replay): EffortTiming {
   const added = (i: number): number => withNext.shortest[i] - noLoss.shortest[i];
-  const isSingle = (i: number): boolean => lost[i] && !lost[i - 1] && lost[i + 1] === false;
+  const isSingle = (i: number): boolean => lost[i] && !lost[i - 1] && lost[i + 1] === false && lost[i + 2] === false;
   return {
-    singleLoss: spreadOf(stream, [withNext.shortest.map((_, i) => added(i) + added(i + 1))], isSingle),
+    singleLoss: spreadOf(stream, [withNext.shortest.map((_, i) => added(i) + added(i + 1) + added(i + 2))], isSingle),
     low: spreadOf(stream, [low.shortest]),
   };
 }

@@ -12,6 +12,7 @@ export type FrameKind = (typeof FRAME_KINDS)[number];
 /** In packets. One burst is long enough for every concealer to fall silent or nearly so. */
 const BURSTS = [1, 2, 1, 3, 1, 2, 1, 4, 1, 2, 1, 12];
 const GAPS = [1, 2, 2, 3, 4, 6];
+const PACKETS_AHEAD = 4;
 const WARM_UP_FRAMES = 100;
 
 /** Loses about 45% of the packets, so that each kind has a thousand frames or more for its 99.9th percentile. */
@@ -43,6 +44,15 @@ const CLOCK_MS = clockCostMs();
 
 type TimedDecoder = Pick<Decoder, 'sampleRate' | 'decodeFrame' | 'reset'>;
 
+/** The dearest that a host can show at a lost packet: the rest of its gap, and all that `auto` reads of what follows. */
+function lookAhead(arrived: readonly (Uint8Array | null)[], lost: number, samples: number): FrameOptions {
+  let first = lost + 1;
+  while (arrived[first] === null) first++;
+  const following = [...arrived.slice(first, first + PACKETS_AHEAD), null];
+  const next = Buffer.concat(following.slice(0, following.indexOf(null)) as Uint8Array[]);
+  return { next, samplesBeforeNext: (first - lost - 1) * samples };
+}
+
 /** One decoder on one sequence of packets, of which the lost ones are `null`. */
 export class Replay {
   /** Each frame's own cost, in microseconds. */
@@ -52,15 +62,19 @@ export class Replay {
   effort: FrameOptions['effort'];
   readonly #decoder: TimedDecoder;
   readonly #out: Int16Array;
+  readonly #ahead: readonly (FrameOptions | undefined)[];
 
   constructor(
     options: DecoderOptions,
     readonly arrived: readonly (Uint8Array | null)[],
-    readonly passesNext = false,
+    passesNext = false,
     create: (options: DecoderOptions) => TimedDecoder = createDecoder,
   ) {
     this.#decoder = create(options);
     this.#out = new Int16Array((this.#decoder.sampleRate * FRAME_MS) / 1000);
+    this.#ahead = arrived.map((packet, i) =>
+      passesNext && !packet ? lookAhead(arrived, i, this.#out.length) : undefined,
+    );
     this.shortest = new Float64Array(arrived.length).fill(Infinity);
     this.latest = new Float64Array(arrived.length);
   }
@@ -73,13 +87,14 @@ export class Replay {
   }
 
   #time(frames: number, inspect?: (samples: Int16Array) => void): void {
-    const { arrived, passesNext, shortest, latest } = this;
+    const { arrived, shortest, latest } = this;
     const decoder = this.#decoder;
     const options: FrameOptions = { out: this.#out, next: null, effort: this.effort };
     decoder.reset();
     for (let i = 0; i < frames; i++) {
       const packet = arrived[i];
-      options.next = passesNext && !packet ? arrived.at(i + 1) : null;
+      options.next = this.#ahead[i]?.next;
+      options.samplesBeforeNext = this.#ahead[i]?.samplesBeforeNext;
       const start = performance.now();
       const samples = decoder.decodeFrame(packet, options);
       latest[i] = 1000 * (performance.now() - start - CLOCK_MS);

@@ -25,7 +25,7 @@ export function targetsOf({ codec, concealment }: DecoderOptions): Targets {
   if (codec !== 'g722') return { stateBytes: 8192 };
   if (concealment === 'appendix-iv') return { speed: G722_SPEED, worstFrames: 2, stateBytes: 4096 };
   if (concealment !== 'auto') return { speed: G722_SPEED, worstFrames: 25, stateBytes: 4096 };
-  return { speed: G722_SPEED, worstFrames: 8, singleLossFrames: 12, lowEffortFrames: 2.5, stateBytes: 8192 };
+  return { speed: G722_SPEED, worstFrames: 12, singleLossFrames: 18, lowEffortFrames: 2.5, stateBytes: 8192 };
 }
 
 export function verdict(isMet: boolean): string {

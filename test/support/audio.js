@@ -70,13 +70,24 @@ export function decodeAsRecording(options, packets, isLost) {
   const decoder = createDecoder(options);
   const samples = createDecoder(options).decodeFrame(packets[0]).length;
   const arrived = packets.map((packet, index) => (isLost(index) ? null : packet));
-  function lookAhead(index) {
-    const start = arrived.findIndex((packet, later) => packet && later > index);
-    if (start < 0) return {};
-    const run = [...arrived.slice(start, start + Math.ceil((0.08 * decoder.sampleRate) / samples)), null];
-    return { next: Buffer.concat(run.slice(0, run.indexOf(null))), samplesBeforeNext: (start - index - 1) * samples };
-  }
-  return concat(arrived.map((packet, index) => decoder.decodeFrame(packet, packet ? {} : lookAhead(index))));
+  return decodeAhead(decoder, arrived, samples, Math.ceil((0.08 * decoder.sampleRate) / samples));
+}
+
+/**
+ * Decodes what `arrived`, with null for a lost packet. For each of those it shows the decoder the rest of the gap, and up
+ * to `ahead` packets in a row after it.
+ */
+export function decodeAhead(decoder, arrived, samples, ahead, effortOf = () => 'full') {
+  const frames = arrived.map((packet, index) => {
+    if (packet) return decoder.decodeFrame(packet, { effort: effortOf(index) });
+    let first = index + 1;
+    while (arrived[first] === null) first++;
+    const following = [...arrived.slice(first, first + ahead), null];
+    const next = Buffer.concat(following.slice(0, following.indexOf(null)));
+    const samplesBeforeNext = (first - index - 1) * samples;
+    return decoder.decodeFrame(null, { samples, next, samplesBeforeNext, effort: effortOf(index) });
+  });
+  return concat(frames);
 }
 
 /** Names the first difference, where chai would print two long arrays. */

@@ -54,14 +54,10 @@ const STEP_AT: usize = 2;
   return adaptLogScale(logScale, load<i16>(lowRow(octet), LOW_ROWS_AT + STEP_AT), MAX_LOW_LOG_SCALE);
 }
 
-/** LOGSCH. */
-@inline export function nextHighLogScale(logScale: i32, octet: i32): i32 {
-  return adaptLogScale(logScale, load<i16>(highRow(octet), HIGH_ROWS_AT + STEP_AT), MAX_HIGH_LOG_SCALE);
-}
-
+/** LOGSCL and LOGSCH. */
 @inline export function adaptScales(state: AdpcmState, octet: i32): void {
   const low = nextLowLogScale(state.lowLogScale, octet);
-  const high = nextHighLogScale(state.highLogScale, octet);
+  const high = adaptLogScale(state.highLogScale, load<i16>(highRow(octet), HIGH_ROWS_AT + STEP_AT), MAX_HIGH_LOG_SCALE);
   state.lowLogScale = low;
   state.highLogScale = high;
 }

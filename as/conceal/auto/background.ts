@@ -1,6 +1,6 @@
 // The call's own background, which a long burst fades into. It is the quietest 16 ms of late, played as short grains
 // from random places and with random signs, which keeps its spectrum and nothing else.
-import { fieldBytes, Shorts } from '../../dsp/arrays';
+import { Shorts } from '../../dsp/arrays';
 import { smoothStep, toSample } from '../../dsp/math';
 import { nextNoise } from '../../dsp/noise';
 import { Scratch } from '../../dsp/scratch';
@@ -19,15 +19,15 @@ const RISE: f32 = 0.00017;
 const SETTLING_SAMPLES: i32 = 400;
 /** A background is at least 10 dB under the loudest of its call, or else quiet. A steady tone has none. */
 const MAX_SHARE_OF_LOUDEST: f32 = 0.1;
-/** Nothing received vouches for it, and the sender may have muted. So it is never played above −53 dBov. */
-const QUIET_POWER: f32 = 70 * 70;
+/** Nothing received vouches for it, and the sender may have muted. So it is never played above −55 dBov. */
+const QUIET_POWER: f32 = 56 * 56;
 /** G.722's idle pattern is below this. Zeros in its place keep the decoder in step with a silent sender. */
 export const SILENT_POWER: f32 = 8;
 /** The background fades in turn from 4 to 5 s into a burst, so that a dead line sounds dead. */
 const SILENT_FROM: i32 = 40000;
 const LAST_FADE_SAMPLES: f32 = 8000;
 
-const FIELD_BYTES: i32 = fieldBytes<Background>();
+const FIELD_BYTES: i32 = <i32>offsetof<Background>();
 export const BACKGROUND_BYTES: i32 = FIELD_BYTES + 4 * BACKGROUND_SAMPLES;
 
 /** The same for a grain in whichever block it is played. */

@@ -57,22 +57,31 @@ export function chooseFill(
   return model.exists && !call.isBridged && count >= MIN_SIDE_SAMPLES;
 }
 
-/** Whether the second stage works on a block of `count` samples. A tone is left alone, and so is a burst that has faded. */
-export function isRepaired(
+@inline function canRepair(count: i32, isInTone: bool, model: Model): bool {
+  return hasRepairNetwork(model) && count >= MIN_SIDE_SAMPLES && !isInTone;
+}
+
+/** Whether the second stage works on a lost block. With nothing to lead to, it would only dull a sound that is held. */
+export function repairsLost(
   count: i32,
-  isLost: bool,
+  fill: Fill,
   future: Future,
   isInTone: bool,
   call: CallMemory,
   model: Model,
 ): bool {
-  if (!hasRepairNetwork(model) || count < MIN_SIDE_SAMPLES || isInTone) return false;
-  return isLost ? call.lostSoFar < FADED_FROM || future.isKnown : call.samplesSinceBurst < REPAIRED_SAMPLES;
+  if (!canRepair(count, isInTone, model)) return false;
+  return future.isKnown || (fill != Fill.Hold && call.lostSoFar < FADED_FROM);
+}
+
+export function repairsReceived(count: i32, isInTone: bool, call: CallMemory, model: Model): bool {
+  return canRepair(count, isInTone, model) && call.samplesSinceBurst < REPAIRED_SAMPLES;
 }
 
 /** How many of the `available` samples after a gap are of use to `count` lost ones that end `distance` before them. */
 export function previewedSamples(count: i32, distance: i32, available: i32, model: Model): i32 {
   if (!model.exists || min(count, available) < MIN_SIDE_SAMPLES) return 0;
-  if (hasRepairNetwork(model)) return distance <= FARTHEST_SAMPLES ? min(available, OUTLOOK_SAMPLES) : 0;
-  return distance == 0 ? min(available, MAX_BLOCK) : 0;
+  if (!hasRepairNetwork(model)) return distance == 0 ? min(available, MAX_BLOCK) : 0;
+  // An extension is the dearest plan, and gains little from more than the first block after its gap.
+  return distance > FARTHEST_SAMPLES ? 0 : min(available, distance == 0 ? OUTLOOK_SAMPLES : MAX_BLOCK);
 }

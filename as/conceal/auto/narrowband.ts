@@ -16,7 +16,7 @@ import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 
 export function withSilentHigherBand(samples: Shorts, count: i32, scratch: Scratch): SubBands {
   const high = scratch.shorts(count);
-  high.clear(count);
+  for (let n = 0; n < count; n += 8) high.setLanes(n, i16x8.splat(0));
   return SubBands.of(samples, high, count, scratch);
 }
 

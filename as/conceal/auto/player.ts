@@ -1,10 +1,12 @@
 // Takes every block of a call through `auto`, in sub-bands. First comes a draft: the gap filler's plan, or what was
 // received, joined to it. The repair then corrects the draft. Last, the limiter holds the result under the guard's
 // ceilings. The draft is held under the same ones, since later drafts are made from it.
-import { fieldBytes, Shorts } from '../../dsp/arrays';
+import { appendHistory, fieldBytes, Shorts } from '../../dsp/arrays';
 import { crossFade } from '../../dsp/cross-fade';
+import { clamp } from '../../dsp/math';
 import { Scratch } from '../../dsp/scratch';
-import { HISTORY_SAMPLES, MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
+import { HISTORY_SAMPLES, MAX_BLOCK, powersOf, SubBands } from '../../dsp/sub-bands';
+import { meanSquare } from '../../dsp/vectors';
 import { Block, Stream } from '../../codec/stream';
 import { Model } from '../../nn/model';
 import { traceDraft, traceValue } from '../../nn/trace';
@@ -13,7 +15,7 @@ import { fade, Guard, GUARD_BYTES, isDoubted, totalOf } from '../common/guard';
 import { Limiter, limitPreview } from '../common/limiter';
 import { Tones } from '../common/tones';
 import { Background, BACKGROUND_BYTES, BACKGROUND_SAMPLES } from './background';
-import { chooseFill, Fill, isJoined, isRepaired } from './choice';
+import { chooseFill, Fill, isJoined, repairsLost, repairsReceived } from './choice';
 import { joinSamples, mixPlan } from './filler/filler';
 import { holdSteady, removeOffsets, repeatPlainly } from './filler/plain';
 import { Future } from './future';
@@ -22,21 +24,22 @@ import { Repair, REPAIR_BYTES } from './repair/repair';
 import { REPAIRED_SAMPLES, Scene } from './repair/scene';
 import { CROSS_FADE, Origin, PLAN_SAMPLES } from './sizes';
 
-/** Shorter blocks share one plan. */
+/** Shorter blocks share one plan, of which at most 8 ms and a cross-fade are kept once the first has been played. */
 const MIN_PLANNED: i32 = 80;
-/** What is kept of a plan once its first block has been played. */
-const KEPT_SAMPLES: i32 = MIN_PLANNED + CROSS_FADE;
+const MAX_UNPLAYED: i32 = 64;
+const KEPT_SAMPLES: i32 = MAX_UNPLAYED + CROSS_FADE;
 
-const DRAFT_LIMITER_AT: i32 = fieldBytes<Player>();
-const LAST_LIMITER_AT: i32 = DRAFT_LIMITER_AT + fieldBytes<Limiter>();
-const TONES_AT: i32 = LAST_LIMITER_AT + fieldBytes<Limiter>();
-const GUARD_AT: i32 = TONES_AT + fieldBytes<Tones>();
+// The small parts are not padded. That keeps a G.722 stream within 4 KiB, past which copying it is much slower.
+const HISTORY_AT: i32 = fieldBytes<Player>();
+const KEPT_AT: i32 = HISTORY_AT + 4 * HISTORY_SAMPLES;
+const GUARD_AT: i32 = KEPT_AT + 4 * KEPT_SAMPLES;
 const CALL_AT: i32 = GUARD_AT + GUARD_BYTES;
 const BACKGROUND_AT: i32 = CALL_AT + CALL_MEMORY_BYTES;
 const REPAIR_AT: i32 = BACKGROUND_AT + BACKGROUND_BYTES;
-const HISTORY_AT: i32 = REPAIR_AT + REPAIR_BYTES;
-const KEPT_AT: i32 = HISTORY_AT + 4 * HISTORY_SAMPLES;
-export const PLAYER_BYTES: i32 = KEPT_AT + 4 * KEPT_SAMPLES;
+const DRAFT_LIMITER_AT: i32 = REPAIR_AT + REPAIR_BYTES;
+const LAST_LIMITER_AT: i32 = DRAFT_LIMITER_AT + <i32>offsetof<Limiter>();
+const TONES_AT: i32 = LAST_LIMITER_AT + <i32>offsetof<Limiter>();
+export const PLAYER_BYTES: i32 = TONES_AT + <i32>offsetof<Tones>();
 
 /** `auto`'s part of a stream's state. Blocks have at most MAX_BLOCK samples. */
 @unmanaged
@@ -45,6 +48,8 @@ export class Player {
   private playable: i32;
   /** Of the last block as it was heard, if that was not its draft. Otherwise 0. */
   private repairedPower: f32;
+  /** How the last plan was made. */
+  private fill: Fill;
   /** No network made the last plan, so none follows it up. */
   private isPlain: bool;
 
@@ -119,14 +124,21 @@ export class Player {
     const history = this.history(scratch);
     const kept = this.kept(scratch);
     const isPlanned = future.isAdjacent || !call.inBurst || count > this.playable;
-    if (isPlanned) this.playable = future.isAdjacent ? count : max(count, MIN_PLANNED);
+    if (isPlanned) this.playable = future.isAdjacent ? count : clamp(MIN_PLANNED, count, count + MAX_UNPLAYED);
     if (!call.inBurst) guard.startBurst(history, this.repairedPower);
 
     const plan = isPlanned ? SubBands.take(PLAN_SAMPLES, scratch) : kept;
     const isTone = isPlanned && this.tones.continueInto(history, !call.inBurst, plan, scratch);
     const isInTone = this.tones.isRecent;
     if (future.isKnown) limitPreview(future.bands.first(MAX_BLOCK, scratch), future.vouched, guard, history, isInTone);
-    const ceilings = guard.forLost(call.lostSoFar, this.playable, future.bands, future.distance, isInTone);
+    const ceilings = guard.forLost(
+      call.lostSoFar,
+      this.playable,
+      future.bands,
+      future.vouched,
+      future.distance,
+      isInTone,
+    );
     if (isPlanned) this.plan(plan, isTone, ceilings, future, origin, model, scratch);
 
     this.playable -= count;
@@ -135,7 +147,8 @@ export class Player {
     kept.low.copy(plan.low.from(count), this.playable + CROSS_FADE);
     kept.high.copy(plan.high.from(count), this.playable + CROSS_FADE);
     this.draftLimiter.restartAfter(out);
-    this.finish(out, true, future, ceilings, origin, this.isPlain ? Model.at(0) : model, scratch);
+    const repairs = !this.isPlain && repairsLost(count, this.fill, future, isInTone, call, model);
+    this.finish(out, true, future, ceilings, origin, repairs ? model : Model.at(0), scratch);
     guard.advance(count);
     call.noteLost(count, future.isAdjacent);
     this.background.noteLost();
@@ -181,6 +194,7 @@ export class Player {
       );
       traceValue(totalOf(ceilings));
     }
+    this.fill = fill;
     this.isPlain = !model.exists || fill == Fill.Tone;
     // A network's plan has measured this on its way.
     if (!call.inBurst && fill < Fill.Extend) call.measureSpectrumBeforeBurst(history, scratch);
@@ -201,31 +215,41 @@ export class Player {
   receive(block: SubBands, vouched: v128, origin: Origin, model: Model, scratch: Scratch): i32 {
     scratch = scratch.enter();
     const history = this.history(scratch);
-    let powers = block.powers(0, block.length);
+    const count = block.length;
+    // Most blocks are far from any loss. At 8 kHz those need no look at the silent higher band.
+    const hasHigherBand = origin <= Origin.Wideband;
+    const powers = powersOf(meanSquare(block.low, count), hasHigherBand ? meanSquare(block.high, count) : 0);
     const believed = this.guard.believed(powers, vouched, this.tones.isRecent);
+    let power = f32x4.extract_lane(powers, 0);
     let joined = 0;
     if (this.isMending || isDoubted(vouched) || this.draftLimiter.isCutting) {
       const ceilings = this.guard.forReceived(powers, believed, history, this.tones.isRecent);
-      if (this.call.inBurst) joined = this.join(block, origin, model, scratch);
-      // Exact samples need no limit, but what a join has made of them does.
-      if (joined > 0 || isDoubted(vouched) || this.draftLimiter.isCutting)
-        this.draftLimiter.limit(block, block.length, ceilings);
-      powers = block.powers(0, block.length);
-      this.finish(block, false, Future.of(block.first(0, scratch), 0, scratch), ceilings, origin, model, scratch);
+      joined = this.mend(block, ceilings, isDoubted(vouched), origin, model, scratch);
+      power = meanSquare(history.low.from(HISTORY_SAMPLES - count), count);
     } else {
-      history.append(block, block.length);
+      appendHistory(history.low, HISTORY_SAMPLES, block.low, count);
+      if (hasHigherBand) appendHistory(history.high, HISTORY_SAMPLES, block.high, count);
       traceDraft(block);
     }
     const latest = history.low.from(HISTORY_SAMPLES - BACKGROUND_SAMPLES);
-    if (this.listen(f32x4.extract_lane(powers, 0), believed, block.length, latest, 1))
-      this.background.keep(history, scratch);
+    if (this.listen(power, believed, vouched, count, latest, 1)) this.background.keep(history, scratch);
+    return joined;
+  }
+
+  private mend(block: SubBands, ceilings: v128, isInDoubt: bool, origin: Origin, model: Model, scratch: Scratch): i32 {
+    const joined = this.call.inBurst ? this.join(block, origin, model, scratch) : 0;
+    // Exact samples need no limit, but what a join has made of them does.
+    if (joined > 0 || isInDoubt || this.draftLimiter.isCutting) this.draftLimiter.limit(block, block.length, ceilings);
+    const nothing = Future.of(block.first(0, scratch), 0, scratch);
+    const repairs = repairsReceived(block.length, this.tones.isRecent, this.call, model);
+    this.finish(block, false, nothing, ceilings, origin, repairs ? model : Model.at(0), scratch);
     return joined;
   }
 
   /** Notes a received block. Returns whether the background is to be kept; see `Background.wants` for the rest. */
-  @inline listen(power: f32, believed: v128, count: i32, latest: Shorts, scale: i32): bool {
+  @inline listen(power: f32, believed: v128, vouched: v128, count: i32, latest: Shorts, scale: i32): bool {
     if (!this.isMending) this.repairedPower = 0;
-    this.guard.noteReceived(believed, count);
+    this.guard.noteReceived(believed, vouched, count);
     this.tones.noteReceived(count);
     this.call.noteReceived(power, count);
     return this.background.wants(power, count, latest, scale);
@@ -250,7 +274,7 @@ export class Player {
     return replaced + faded;
   }
 
-  /** Remembers the draft in `block`, and turns it into what is heard. */
+  /** Remembers the draft in `block`, and turns it into what is heard. Without a model it is not repaired. */
   private finish(
     block: SubBands,
     isLost: bool,
@@ -275,9 +299,8 @@ export class Player {
     scene.origin = origin;
     scene.call = this.call;
     scene.background = this.background.sound(scratch);
-    const repairs = isRepaired(count, isLost, future, this.tones.isRecent, this.call, model);
     this.repairedPower = 0;
-    if (!this.repair.apply(scene, repairs ? model : Model.at(0), block, scratch)) return;
+    if (!this.repair.apply(scene, model, block, scratch)) return;
     // The draft is above its ceilings only by the call's background, which may stay.
     limiter.limit(block, count, f32x4.pmax(ceilings, history.latestPowers(count)));
     this.repairedPower = totalOf(block.powers(0, count));

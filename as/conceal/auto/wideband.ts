@@ -56,7 +56,7 @@ export class WidebandAuto {
     const latest = this.latestOutput.from(PCM_HISTORY - 2 * BACKGROUND_SAMPLES);
     const power = meanSquare(block.out, block.samples) / 4;
     // Unsplit, either band may have all of it.
-    if (!player.listen(power, f32x4.splat(power), count, latest, 2)) return;
+    if (!player.listen(power, f32x4.splat(power), noDoubt(), count, latest, 2)) return;
     const scratch = block.scratch.enter();
     const bands = SubBands.take(BACKGROUND_SAMPLES, scratch);
     const past = scratch.shorts(QMF_MEMORY_LENGTH);

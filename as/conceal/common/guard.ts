@@ -9,6 +9,8 @@ import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 /** The strongest received sound is remembered for each 35 ms, and forgotten after 280 ms. */
 const SLOT_SAMPLES: i32 = 280;
 const SLOTS: i32 = 8;
+/** A block in doubt may only echo what came before its gap, so it is forgotten 70 ms sooner. */
+const DOUBTED_SLOT: i32 = 2;
 /** A shorter block may be one pitch pulse, so it counts only for its share of these 10 ms. */
 const AVERAGED_SAMPLES: i32 = 80;
 /** How far a band may exceed the strongest that was received: 3 dB. */
@@ -21,6 +23,8 @@ const EARLY_RISE: f32 = 3;
 const MENDING_HEADROOM: f32 = 4;
 /** The shorter of the two stretches that give the power next to a gap. It sees a sound that has only just begun. */
 const EDGE_SAMPLES: i32 = 64;
+/** A sound that begins well after a gap's end is no reason to fill it loudly, so the longer stretch counts only so far. */
+const MAX_OVER_EDGE: f32 = 6;
 /** A burst fades from 180 to 280 ms, since by then nothing that was received can vouch for it. */
 const FADE_FROM: i32 = 1440;
 export const FADED_FROM: i32 = SLOTS * SLOT_SAMPLES;
@@ -57,6 +61,8 @@ export class Guard {
   private elapsedSamples: i32;
   /** Of the sound just before the burst. */
   powerBefore: f32;
+  /** Of the last received block. */
+  private endsInDoubt: bool;
 
   @inline private slot(index: i32): usize {
     return changetype<usize>(this) + FIELD_BYTES + 8 * index;
@@ -87,12 +93,14 @@ export class Guard {
     return f32x4.pmin(powers, isInTone && isDoubted(vouched) ? this.trusted : vouched);
   }
 
-  @inline noteReceived(believed: v128, count: i32): void {
+  @inline noteReceived(believed: v128, vouched: v128, count: i32): void {
+    this.endsInDoubt = isDoubted(vouched);
     const share = f32x4.splat(<f32>min(count, AVERAGED_SAMPLES) / <f32>AVERAGED_SAMPLES);
     this.averaged = multiplyAdd(f32x4.sub(believed, this.averaged), share, this.averaged);
     // An average lags, and must not carry a sound that has ended into a new slot.
     const proven = f32x4.pmin(this.averaged, believed);
-    v128.store64_lane(this.slot(0), f32x4.pmax(v128.load64_zero(this.slot(0)), proven), 0);
+    const slot = this.slot(this.endsInDoubt ? DOUBTED_SLOT : 0);
+    v128.store64_lane(slot, f32x4.pmax(v128.load64_zero(slot), proven), 0);
     this.advance(count);
   }
 
@@ -113,16 +121,20 @@ export class Guard {
    * The ceilings of `count` lost samples that start `position` samples into their burst. `future` is empty unless what
    * follows the gap is known. It has been held to its own ceilings, and starts `distance` samples later.
    */
-  forLost(position: i32, count: i32, future: SubBands, distance: i32, isInTone: bool): v128 {
+  forLost(position: i32, count: i32, future: SubBands, vouched: v128, distance: i32, isInTone: bool): v128 {
+    // A side that is in doubt may be too loud already, so it gets none of this.
     const headroom: f32 = isInTone ? 1 : GAP_HEADROOM;
     const share = fade(position + count);
     const bands = times(this.trusted, isInTone ? 1 : HEADROOM);
-    const fromPast = f32x4.replace_lane(bands, 2, (position == 0 ? headroom : 1) * share * share * this.powerBefore);
-    if (future.length == 0) return fromPast;
-    const after = times(
-      f32x4.pmax(future.powers(0, min(future.length, MAX_BLOCK)), future.powers(0, EDGE_SAMPLES)),
-      headroom,
+    const fromPast = f32x4.replace_lane(
+      bands,
+      2,
+      (position == 0 && !this.endsInDoubt ? headroom : 1) * share * share * this.powerBefore,
     );
+    if (future.length == 0) return fromPast;
+    const edge = future.powers(0, EDGE_SAMPLES);
+    const nearest = f32x4.pmin(future.powers(0, min(future.length, MAX_BLOCK)), times(edge, MAX_OVER_EDGE));
+    const after = times(f32x4.pmax(nearest, edge), isDoubted(vouched) ? 1 : headroom);
     const strongest = f32x4.extract_lane(bands, 0) + f32x4.extract_lane(bands, 1);
     const total = distance == 0 ? totalOf(after) : min(totalOf(after), EARLY_RISE * strongest);
     return f32x4.pmax(fromPast, f32x4.replace_lane(times(after, HEADROOM / GAP_HEADROOM), 2, total));

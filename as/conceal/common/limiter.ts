@@ -29,10 +29,15 @@ function changeGain(samples: Shorts, count: i32, from: f32, to: f32, previous: i
   const step: f32 = to < from ? clamp(<f32>previous * (1 - to / from), -highest, highest) : 0;
   const shortfall = max<f32>(to - from, 0);
   const ramp = min(RAMP_SAMPLES, count);
-  for (let n = 0; n < count; n++) {
-    const remaining = <f32>max(ramp - 1 - n, 0) / <f32>ramp;
+  let n = 0;
+  for (; n < ramp; n++) {
+    const remaining = <f32>(ramp - 1 - n) / <f32>ramp;
     samples[n] = toSample(<f32>samples[n] * (to - remaining * shortfall) + remaining * step);
   }
+  if (to == 1) return;
+  const gain = min(<i32>nearest<f32>(32768 * to), 32767);
+  for (; n + 8 <= count; n += 8) samples.setLanes(n, i16x8.q15mulr_sat_s(samples.lanes(n), i16x8.splat(<i16>gain)));
+  for (; n < count; n++) samples[n] = (samples[n] * gain + 16384) >> 15;
 }
 
 /** For one signal, block after block. Its state starts as zeros. */

@@ -97,6 +97,8 @@ export class Tones {
 
   /** Whether `past` ends in a tone. If so, `out` is given up to 24 ms more of it. */
   continueInto(past: SubBands, startsBurst: bool, out: SubBands, scratch: Scratch): bool {
+    // What is concealed is no evidence of a tone.
+    if (!startsBurst && !this.isRecent) return false;
     scratch = scratch.enter();
     const end = scratch.floats(WINDOW + 2 * SPAN).from(WINDOW);
     toFloats(past.low.from(past.length - WINDOW), WINDOW, end.from(-WINDOW));

@@ -1,6 +1,6 @@
 // The ADPCM side of concealing G.722: it keeps the state going through a gap, and recovers it afterwards.
 // This file is the folder's only door.
-import { Bytes, fieldBytes, Floats } from '../../dsp/arrays';
+import { Bytes, Floats } from '../../dsp/arrays';
 import { Scratch } from '../../dsp/scratch';
 import { encodeBands } from '../../codec/g722/adpcm-encoder';
 import { ADPCM_STATE_BYTES, AdpcmState } from '../../codec/g722/adpcm-state';
@@ -10,7 +10,7 @@ import { CallMemory } from '../common/call-memory';
 import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 import { Evidence } from './evidence';
 import { isIdle, staysIdle, takeIdlePoles } from './idle';
-import { CodeLevel } from './code-level';
+import { Witness, WITNESS_BYTES } from './witness';
 import { noDoubt } from '../common/guard';
 import { limitTwist } from '../common/tones';
 import { readParameters, writeParameters, PARAMETERS } from './parameters';
@@ -20,13 +20,13 @@ export { hasRecoveryNetwork } from './estimate';
 export { PARAMETERS, readParameters } from './parameters';
 
 @unmanaged
-class Doubt extends CodeLevel {
+class Drift {
   /** How much more sound the state needs to converge after a loss. */
-  adriftSamples: i32;
+  samples: i32;
 }
 
 /** What a concealer keeps for it, as `state`. */
-export const RECOVERY_BYTES: i32 = fieldBytes<Doubt>() + 4 * PARAMETERS;
+export const RECOVERY_BYTES: i32 = <i32>offsetof<Drift>() + WITNESS_BYTES + 4 * PARAMETERS;
 
 /** Each block of the first 20 ms corrects the state. After that the decoder's own adaptation does better. */
 const CORRECTED_SAMPLES: i32 = 160;
@@ -46,7 +46,8 @@ export class G722Recovery {
   private call: CallMemory;
   /** The parameters before the burst, or else the estimate from a preview. */
   private noted: Floats;
-  private doubt: Doubt;
+  private adrift: Drift;
+  private witness: Witness;
   /** Of the kind `auto`. Without one, the state is left as the concealment led it. */
   private model: Model;
 
@@ -62,8 +63,9 @@ export class G722Recovery {
     recovery.codec = codec;
     recovery.past = past;
     recovery.call = call;
-    recovery.noted = Floats.at(state + fieldBytes<Doubt>());
-    recovery.doubt = changetype<Doubt>(state);
+    recovery.noted = Floats.at(state + <i32>offsetof<Drift>() + WITNESS_BYTES);
+    recovery.adrift = changetype<Drift>(state);
+    recovery.witness = changetype<Witness>(state + <i32>offsetof<Drift>());
     recovery.model = model;
     return recovery;
   }
@@ -75,18 +77,19 @@ export class G722Recovery {
   @inline decode(octets: Bytes, out: SubBands, scratch: Scratch): v128 {
     const count = out.length;
     const call = this.call;
-    const isAdrift = call.inBurst || this.doubt.adriftSamples > 0;
+    const isAdrift = call.inBurst || this.adrift.samples > 0;
     if (isAdrift) this.drift(count);
     if (call.samplesSinceBurst < CORRECTED_SAMPLES) this.correctState(octets, count, scratch);
     this.codec.decodeBands(octets, count, out.low, out.high, scratch);
     if (isAdrift) limitTwist(out.low, count, this.past, scratch);
-    if (call.inBurst) this.doubt.skip(call.burstSamples);
-    return call.samplesSinceBurst < DOUBTED_SAMPLES ? this.doubt.follow(octets, count, call) : noDoubt();
+    if (call.samplesSinceBurst >= DOUBTED_SAMPLES) return noDoubt();
+    if (call.inBurst) this.witness.skip(call.burstSamples);
+    return this.witness.follow(octets, count, this.codec.ignoredBits, call, scratch);
   }
 
   @inline startBurst(): void {
     readParameters(this.codec.adpcm, this.noted);
-    if (this.call.samplesSinceBurst >= DOUBTED_SAMPLES) this.doubt.take(this.codec.adpcm);
+    if (this.call.samplesSinceBurst >= DOUBTED_SAMPLES) this.witness.state.copy(this.codec.adpcm);
   }
 
   /** The sender went on adapting during the gap. Encoding the concealment is the first guess at where that led. */
@@ -114,17 +117,19 @@ export class G722Recovery {
     for (let done = 0; done < future.length; done += MAX_BLOCK) {
       evidence.decode(state, done, min(done + MAX_BLOCK, future.length), future, scratch);
     }
-    const level = changetype<CodeLevel>(scratch.take(<i32>offsetof<CodeLevel>()));
-    memory.copy(changetype<usize>(level), changetype<usize>(this.doubt), offsetof<CodeLevel>());
-    level.skip(this.call.lostSoFar + gapSamples + distance);
-    return level.follow(octets, nearest, this.call);
+    // The guard lets a block that is not the gap's last rise only a little, whatever follows.
+    if (distance > 0) return noDoubt();
+    const witness = changetype<Witness>(scratch.take(WITNESS_BYTES));
+    witness.state.copy(this.witness.state);
+    witness.skip(this.call.lostSoFar + gapSamples);
+    return witness.follow(octets, nearest, this.codec.ignoredBits, this.call, scratch);
   }
 
   /** The state converges only while there is sound. */
   private drift(count: i32): void {
-    if (this.call.inBurst) this.doubt.adriftSamples = ADRIFT_SAMPLES;
+    if (this.call.inBurst) this.adrift.samples = ADRIFT_SAMPLES;
     if (isIdle(this.codec.adpcm)) takeIdlePoles(this.codec.adpcm);
-    else this.doubt.adriftSamples -= count;
+    else this.adrift.samples -= count;
   }
 
   private correctState(octets: Bytes, count: i32, scratch: Scratch): void {

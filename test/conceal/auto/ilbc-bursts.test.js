@@ -1,7 +1,15 @@
 // How iLBC's own concealers behave within a burst and after it.
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { concat, decodePackets, encodePackets, expectSameSamples, rms, snrDb } from '../../support/audio.js';
+import {
+  concat,
+  decodeAhead,
+  decodePackets,
+  encodePackets,
+  expectSameSamples,
+  rms,
+  snrDb,
+} from '../../support/audio.js';
 import { MODES, vowelFrames } from '../../codec/ilbc/support.js';
 
 const levelDb = (samples, reference) => 20 * Math.log10(rms(samples) / rms(reference));
@@ -19,9 +27,9 @@ for (const { frameMs, frameSamples, delay } of MODES) {
     for (const concealment of ['auto', 'supervector', 'mixed']) {
       describe(`a burst of iLBC with ${concealment} ${setting}`, () => {
         // `auto` fades much sooner, toward a background that a steady vowel does not have.
-        const [heardMs, silentMs] = concealment === 'auto' ? [200, 550] : [800, 1050];
+        const [heardMs, silentMs] = concealment === 'auto' ? [200, 320] : [800, 1050];
 
-        it(`is heard until ${heardMs} ms, no louder than the speech, and is silent from ${silentMs} ms`, () => {
+        it(`is heard until ${heardMs} ms, within 3 dB above and 18 below the speech, and is silent from ${silentMs} ms`, () => {
           const decoded = decode(concealment, burst(600, 2400));
           for (let ms = 600; ms < 600 + heardMs; ms += 100) {
             expect(levelDb(span(decoded, ms, ms + 100), span(decoded, 0, 600)), `at ${ms} ms`).to.be.within(-18, 3);
@@ -54,8 +62,10 @@ for (const { frameMs, frameSamples, delay } of MODES) {
         it('is the same in packets of one frame and of three', () => {
           const packets = Array.from({ length: 20 }, (_, i) => concat(frames.slice(3 * i, 3 * i + 3)));
           const isLost = (index) => index >= 5 && index < 9;
-          const single = decode(concealment, (index) => isLost(Math.floor(index / 3)), { lookahead: true });
-          const triple = decodePackets(options(concealment), packets, isLost, { lookahead: true });
+          const arrived = packets.map((packet, index) => (isLost(index) ? null : packet));
+          const arrivedSingly = frames.map((frame, index) => (isLost(Math.floor(index / 3)) ? null : frame));
+          const single = decodeAhead(createDecoder(options(concealment)), arrivedSingly, frameSamples, 3);
+          const triple = decodeAhead(createDecoder(options(concealment)), arrived, 3 * frameSamples, 1);
           expectSameSamples(triple, single.subarray(0, triple.length));
         });
       });

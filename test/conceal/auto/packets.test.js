@@ -53,8 +53,8 @@ describe('a wrong next', () => {
       const decoded = concat(packets.map((packet, n) => decoder.decodeFrame(n === LOST ? null : packet, { next })));
       const plain = decodePackets({ codec }, packets);
 
-      // ADPCM only converges. The other codecs have no state, so they are exact after the join.
-      const from = (LOST + (codec === 'g722' ? 11 : 2)) * (sampleRate / 50);
+      // ADPCM only converges. The other codecs have no state, so they are exact after the repair's 40 ms.
+      const from = (LOST + (codec === 'g722' ? 11 : 3)) * (sampleRate / 50);
       if (codec === 'g722') expect(snrDb(plain.subarray(from), decoded.subarray(from))).to.be.above(40);
       else expectSameSamples(decoded.subarray(from), plain.subarray(from));
     });

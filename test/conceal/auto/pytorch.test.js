@@ -82,6 +82,13 @@ describe('auto against PyTorch', () => {
         expectSameSamples(concat(frames), decoded);
       });
 
+      it("has the repair network's correction to within 45 dB and 4 steps", () => {
+        const { expected, actual, worst } = bothOf('repair', 'samples');
+        expect(rms(expected)).to.be.above(30);
+        expect(snrDb(expected, actual)).to.be.above(45);
+        expect(worst).to.be.at.most(4);
+      });
+
       for (const network of LOGS.slice(0, 3)) {
         it(`has the ${network} network's samples to within 60 dB and 4 steps`, () => {
           const { expected, actual, worst } = bothOf(network, 'samples');

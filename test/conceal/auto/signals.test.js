@@ -4,7 +4,8 @@ import { decodePackets, encodePackets, expectSameSamples, rms, snrDb, split, syn
 import { sampleRateOf } from '../../support/catalogue.js';
 import { burstyLosses, sampleSpeech, SIGNALS, worstExcessDb } from './support.js';
 
-const CODECS = ['g722', 'pcm', 'pcmu'];
+/** A-law takes the same path as µ-law. */
+const CODECS = ['g722', 'ilbc', 'pcm', 'pcmu'];
 
 /** The share of a frame's power in its strongest of 64 frequencies, which is near 1 for a whistle. */
 function strongestShare(frame) {
@@ -38,10 +39,10 @@ for (const codec of CODECS) {
           }
         });
 
-        it('is 10 dB down from 500 ms into a burst, and comes back to the plain decode', () => {
+        it('is 10 dB down from 300 ms into a burst, and comes back to the plain decode', () => {
           const decoded = decodePackets({ codec }, packets, (index) => index >= 32 && index < 100);
           const loudest = Math.max(...split(plain.subarray(0, 32 * frame), frame).map(rms));
-          expect(rms(decoded.subarray(58 * frame, 100 * frame))).to.be.below(loudest / Math.sqrt(10));
+          expect(rms(decoded.subarray(47 * frame, 100 * frame))).to.be.below(loudest / Math.sqrt(10));
           expect(snrDb(plain.subarray(150 * frame), decoded.subarray(150 * frame))).to.be.above(30);
         });
       });
@@ -52,7 +53,8 @@ for (const codec of CODECS) {
       const lost = burstyLosses(packets.length, 20);
       const decoded = decodePackets({ codec }, packets, (index) => lost[index], { lookahead: true });
       // G.722 codes silence as an idle pattern, which a predictor that is out of step turns into faint noise.
-      expect(Math.max(...decoded.map(Math.abs))).to.be.at.most(codec === 'g722' ? 60 : 0);
+      // iLBC decodes it as single steps.
+      expect(Math.max(...decoded.map(Math.abs))).to.be.at.most({ g722: 60, ilbc: 1 }[codec] ?? 0);
     });
 
     it('does not turn noise into a whistle', () => {

@@ -83,3 +83,31 @@ export function wildModel() {
   const random = seededRandom(3);
   return autoModelWith(() => 256 * random());
 }
+
+/** Two seconds of speech and then a pause, in rumble at this RMS. */
+export function speechThenPause(sampleRate, noiseRms, seed = 1, seconds = 4) {
+  const speech = sampleSpeech(sampleRate);
+  const random = seededRandom(seed);
+  let rumble = 0;
+  return synthesise(seconds, sampleRate, (time) => {
+    rumble = 0.6 * rumble + 0.8 * Math.sqrt(12) * (random() - 0.5);
+    return (time < 2 ? speech[Math.round(time * sampleRate)] : 0) + noiseRms * rumble;
+  });
+}
+
+/** V.21's two tones, at 300 bits a second. */
+function modemData(sampleRate) {
+  const bits = Array.from({ length: 1200 }, seededRandom(2));
+  let turns = 0;
+  return synthesise(4, sampleRate, (time) => {
+    turns += (bits[Math.floor(300 * time)] < 0.5 ? 980 : 1180) / sampleRate;
+    return 6000 * sine(1, turns);
+  });
+}
+
+export const SOUNDS = {
+  ...SIGNALS,
+  'a pause': (rate) => speechThenPause(rate, 30),
+  "a modem's answer": (rate) => synthesise(4, rate, answerTone),
+  "a modem's data": modemData,
+};

@@ -1,9 +1,10 @@
-// In-band tones over G.722, as a machine at the far end reads them.
+// In-band tones, as a machine at the far end reads them.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { useFolder } from '../../cli/run.js';
 import { decodePackets, encodePackets, seededRandom, synthesise } from '../../support/audio.js';
+import { sampleRateOf } from '../../support/catalogue.js';
 import { needTool, skipBecause } from '../../support/needs.js';
 import { answerTone, sine } from './support.js';
 
@@ -12,30 +13,35 @@ const KEYS = '123456789*0#';
 const ANSWER_WITH_REVERSALS = /^2?3$/;
 
 /** Ten keys of 100 ms, with pauses as long. They start at any point in a packet. */
-function dial(seed) {
+function dial(seed, codec = 'g722', packetMs = 20) {
   const random = seededRandom(seed);
   const start = 0.2 + 0.02 * random();
   const keys = Array.from({ length: 10 }, () => Math.floor(12 * random()));
-  const audio = synthesise(2.4, 16000, (time) => {
+  const audio = synthesise(2.4, sampleRateOf(codec), (time) => {
     const key = keys[Math.floor(5 * (time - start))];
     if (key === undefined || (time - start) % 0.2 >= 0.1) return 0;
     return 5000 * (sine([697, 770, 852, 941][Math.floor(key / 3)], time) + sine([1209, 1336, 1477][key % 3], time));
   });
-  return { number: keys.map((key) => KEYS[key]).join(''), start, packets: encodePackets('g722', audio) };
+  return { number: keys.map((key) => KEYS[key]).join(''), start, packets: encodePackets(codec, audio, packetMs) };
 }
 
 describe('tones through auto', () => {
   const folder = useFolder();
 
   beforeEach(function () {
+    const compiler = needTool(this, 'cc');
+    const probe = spawnSync(compiler, ['-E', '-'], {
+      input: '#include <spandsp.h>\n',
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    if (probe.status !== 0) skipBecause(this, 'libspandsp-dev is not installed');
     const source = fileURLToPath(new URL('tone-reader.c', import.meta.url));
-    const { status } = spawnSync(needTool(this, 'cc'), [source, '-o', folder.path('reader'), '-lspandsp']);
-    if (status !== 0) skipBecause(this, 'libspandsp-dev is not installed');
+    execFileSync(compiler, [source, '-o', folder.path('reader'), '-lspandsp']);
   });
 
-  function read(kind, packets, isLost, { concealment, lookahead }) {
-    const decoded = decodePackets({ codec: 'g722', concealment }, packets, isLost, { lookahead });
-    const input = Buffer.from(decoded.filter((_, n) => n % 2 === 0).buffer);
+  function read(kind, packets, isLost, { codec = 'g722', concealment, lookahead }) {
+    const decoded = decodePackets({ codec, concealment }, packets, isLost, { lookahead });
+    const input = Buffer.from(decoded.filter((_, n) => n % (sampleRateOf(codec) / 8000) === 0).buffer);
     return execFileSync(folder.path('reader'), [kind], { input, encoding: 'utf8' });
   }
 
@@ -59,6 +65,34 @@ describe('tones through auto', () => {
       for (let seed = 1; seed <= 60; seed++) {
         const { number, packets } = dial(seed);
         expect(read('keys', packets, randomLosses(0.03, seed), { lookahead }), `seed ${seed}`).to.equal(number);
+      }
+    });
+
+    for (const [codec, packetMs] of [
+      ['g722', 5],
+      ['g722', 30],
+      ['ilbc', 20],
+    ]) {
+      it(`add no digit to 40 numbers in ${packetMs} ms packets of ${codec} at 3% loss, ${title}`, () => {
+        for (let seed = 1; seed <= 40; seed++) {
+          const { packets } = dial(seed, codec, packetMs);
+          // iLBC by itself splits a key now and then.
+          const [plain, concealed] = [() => false, randomLosses(0.03, seed)].map((isLost) =>
+            read('keys', packets, isLost, { codec, lookahead }),
+          );
+          expect(concealed.length, `seed ${seed}`).to.be.at.most(plain.length);
+        }
+      });
+    }
+
+    it(`are read as ANSam with phase reversals in all of 30 runs with 5% of its 10 or 20 ms packets lost, ${title}`, () => {
+      const swelling = (time) => answerTone(time) * (1 + 0.2 * sine(15, time));
+      const audio = synthesise(3.6, 8000, (time) => (time < 0.2 ? 0 : swelling(time - 0.2)));
+      for (let seed = 1; seed <= 30; seed++) {
+        const packets = encodePackets('pcma', audio, 10 * (1 + (seed % 2)));
+        expect(read('modem', packets, randomLosses(0.05, seed), { codec: 'pcma', lookahead }), `seed ${seed}`).to.match(
+          /5$/,
+        );
       }
     });
 

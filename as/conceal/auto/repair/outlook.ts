@@ -1,6 +1,6 @@
 // The spectrum of what follows a gap, as the host showed it. It is kept, so that the blocks after the gap can be
 // repaired with a view ahead although their own calls bring none.
-import { fieldBytes, Floats } from '../../../dsp/arrays';
+import { Floats } from '../../../dsp/arrays';
 import { bandProducts, BANDS, FRAME, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
 import { Lanes, multiplyAdd } from '../../../dsp/lanes';
 import { Scratch } from '../../../dsp/scratch';
@@ -14,7 +14,7 @@ export const OUTLOOK_SAMPLES: i32 = FRAMES * STEP;
 /** A level is kept in a byte, in steps of under half a decibel. */
 const STEPS_PER_LEVEL: f32 = 40;
 
-const FIELD_BYTES: i32 = fieldBytes<Outlook>();
+const FIELD_BYTES: i32 = <i32>offsetof<Outlook>();
 export const OUTLOOK_BYTES: i32 = FIELD_BYTES + BANDS * FRAMES;
 
 @unmanaged

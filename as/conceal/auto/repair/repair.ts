@@ -1,7 +1,7 @@
 // The second stage. It sees the draft as it would be heard, beside what came before and what is known to follow, and
 // adds a correction to it: a change of gain, a share of the backward fill, and noise, in each band and each 8 ms.
 // The gap filler never hears the result, so neither stage can feed on the other.
-import { fieldBytes, Floats, Shorts } from '../../../dsp/arrays';
+import { Floats, Shorts } from '../../../dsp/arrays';
 import { BANDS, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
 import { Lanes } from '../../../dsp/lanes';
 import { smoothStep } from '../../../dsp/math';
@@ -21,7 +21,7 @@ import { Outlook, OUTLOOK_BYTES } from './outlook';
 import { Scene } from './scene';
 import { Spectra } from './spectra';
 
-const OUTLOOK_AT: i32 = fieldBytes<Repair>();
+const OUTLOOK_AT: i32 = <i32>offsetof<Repair>();
 const TAIL_AT: i32 = OUTLOOK_AT + OUTLOOK_BYTES;
 export const REPAIR_BYTES: i32 = TAIL_AT + 4 * CROSS_FADE;
 

@@ -77,7 +77,7 @@ class G722Framing {
     if (isDoubted(vouched) || this.limiter.isCutting) {
       this.limiter.limit(bands, bands.length, this.guard.forReceived(powers, believed, this.history(scratch), false));
     }
-    this.guard.noteReceived(believed, bands.length);
+    this.guard.noteReceived(believed, vouched, bands.length);
     this.call.noteReceived(meanSquare(bands.low, bands.length), bands.length);
     this.output(bands, stream, block, scratch);
   }
