@@ -16,20 +16,20 @@ export interface Hole {
   readonly packetMs: number;
   /** How much concealment, comfort noise or silence was played in their place. */
   readonly filledMs: number;
-  /** By how much more the audio after it is delayed than the audio before it. */
-  readonly addedDelayMs: number;
+  /** By how much the delay of the audio after it is above the target. */
+  readonly behindMs: number;
 }
 
 /** The loss between the packet that was `played` last and the `next`, or undefined if the sender only paused. */
 export function lossBetween(played: Placement, next: Packet, hole: Hole): LossSpan | undefined {
-  const { atMs, packets, packetMs, filledMs, addedDelayMs } = hole;
+  const { atMs, packets, packetMs, filledMs, behindMs } = hole;
   const gapMs = Math.max(0, next.positionMs - (played.positionMs + played.durationMs));
   const lostMs = lostPartMs(gapMs, packets, packetMs);
   // Waiting in a pause holds nothing up. The sender shows one by its timestamps, or by a marker after a wait.
   const sentGapMs = ticksBetween(played.timestamp, next.timestamp) / next.clock.ticksPerMs - played.durationMs;
   const isPause = Math.abs(sentGapMs - lostMs) > packetMs / 2 || (next.marker && gapMs > lostMs);
   // A long wait that it did not show was a stall only if what it held back has come in a rush, and is now behind.
-  const isMute = gapMs - lostMs > ANNOUNCED_PAUSE_MS && addedDelayMs <= ANNOUNCED_PAUSE_MS;
+  const isMute = lostMs === 0 && gapMs > ANNOUNCED_PAUSE_MS && behindMs <= ANNOUNCED_PAUSE_MS;
   const isHeldUp = !isPause && !isMute && next.kind === 'audio' && played.durationMs > 0;
   const lateMs = isHeldUp ? Math.max(0, filledMs - lostMs) : 0;
   return lostMs + lateMs >= NEGLIGIBLE_GAP_MS ? { atMs, lostMs, lateMs, packets } : undefined;

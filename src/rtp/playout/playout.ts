@@ -136,7 +136,10 @@ export class Playout {
   #bridge(gapMs: number, next: Packet): void {
     this.buffer.noteHole();
     const { synthesiser } = this.#builder;
-    this.#builder.conceal(gapMs, this.buffer.following(next, (packet) => synthesiser.continuesWith(packet)));
+    this.#builder.conceal(
+      gapMs,
+      this.buffer.following(next, (packet) => synthesiser.continuesWith(packet)),
+    );
     this.#bridgedUntilMs = Math.min(this.#playedUntilMs + this.#builder.filledMs, next.positionMs);
   }
 
@@ -193,8 +196,8 @@ export class Playout {
     const { packetMs, hasNoise } = synthesiser;
     // What is lost between two descriptions of the noise is more of the same.
     const packets = hasNoise && next.kind !== 'audio' ? 0 : this.buffer.skipped;
-    const addedDelayMs = this.buffer.ageMs(next, endMs) - this.#ledger.counters.delayMs;
-    const loss = lossBetween(this.#played, next, { atMs: endMs - filledMs, packets, packetMs, filledMs, addedDelayMs });
+    const behindMs = this.buffer.ageMs(next, endMs) - this.#control.targetMs;
+    const loss = lossBetween(this.#played, next, { atMs: endMs - filledMs, packets, packetMs, filledMs, behindMs });
     if (loss) this.#ledger.noteLoss(loss);
     if (state !== 'faded') return;
     // Only the packet that ends a silence shows how much of that silence stood in for lost audio.

@@ -22,6 +22,20 @@ describe('a long outage', () => {
   });
 });
 
+describe('a stall past the longest delay', () => {
+  it('is no pause, even when the delay is still high from the stall before', () => {
+    const heldUp = (atMs) => (atMs >= 2000 && atMs < 2380 ? 2380 : atMs >= 2500 && atMs < 3100 ? 3100 : atMs);
+    const losses = [];
+    play(
+      call(250).map((packet) => ({ ...packet, atMs: heldUp(packet.atMs) })),
+      { onLoss: (loss) => losses.push(loss) },
+    );
+    expect(losses).to.have.length(2);
+    expect(losses[1].lostMs).to.be.above(0);
+    expect(losses[1].lateMs).to.be.above(0);
+  });
+});
+
 describe('a prompt that comes again from the same numbers', () => {
   for (const [count, afterMs] of [
     [80, 31600],
