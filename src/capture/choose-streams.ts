@@ -1,18 +1,19 @@
 // Which of a capture's flows are worth a recording, and which belong in the same one.
 import type { Codec } from '../codec/index.js';
+import type { CaptureCounts } from '../formats/capture/index.js';
 import { FormatError } from '../formats/format-error.js';
 import { count, duration, hexSsrc, listOf } from '../formats/words.js';
 import { HISTORY_PACKETS } from '../rtp/intake/sequence-history.js';
-import { sequenceStep } from '../rtp/wire/datagram.js';
+import type { Dialog } from './dialog.js';
+import { sharesEnd } from './endpoints.js';
 import { nameOfStream, whyUndecodable, whyUnsupported } from './explain.js';
-import type { Flow } from './flow.js';
+import { continues, MAX_OVERLAP_PACKETS, type Flow } from './flow.js';
 import { identify, isCodec, type IdentifiedFlow } from './identify.js';
 import type { NamedTypes } from './payload-names.js';
+import { MAX_SILENCE_MS } from './ownership.js';
+import { withStandIns } from './stand-ins.js';
 import { surveyCapture, type CaptureFile, type Survey } from './survey.js';
 
-/** Where a stream moves to another port, this many packets may overlap, and this many may be lost. */
-const MAX_OVERLAP_PACKETS = 16;
-const MAX_SKIPPED_PACKETS = 500;
 /** Beside a real stream, one of no more packets than this is a stray. */
 const MAX_STRAY_PACKETS = 4;
 /** Of streams with one SSRC, a flow may continue one of this many. */
@@ -21,17 +22,22 @@ const MAX_SIBLINGS = 10;
 export interface StreamOptions {
   ssrc?: number | undefined;
   payloadType?: NamedTypes | undefined;
+  /** Also takes the audio that cannot be decoded, and allows a capture that has only calls that never connected. */
+  withoutAudio?: boolean | undefined;
 }
 
 /** One sender's audio: a flow, and those that continue it from or to another port. */
 export type Stream = IdentifiedFlow[];
 
 export function codecsOf(stream: Stream): Codec[] {
-  return [...new Set(stream.flatMap(({ payloads }) => payloads.map(({ name }) => name)).filter(isCodec))];
+  const readable = stream.flatMap(({ payloads, standIn }) =>
+    payloads.filter(({ isEncrypted }) => !(standIn && isEncrypted)),
+  );
+  return [...new Set(readable.map(({ name }) => name).filter(isCodec))];
 }
 
 export function sampleRateOfStream(stream: Stream): number {
-  return Math.max(...stream.flatMap(({ payloads }) => payloads.map(({ sampleRate = 0 }) => sampleRate)));
+  return Math.max(8000, ...stream.flatMap(({ payloads }) => payloads.map(({ sampleRate = 0 }) => sampleRate)));
 }
 
 export function ssrcOf([{ flow }]: Stream): string {
@@ -51,12 +57,17 @@ export function listSsrcs(flows: readonly Flow[]): string {
   return listOf([...new Set(flows.map(({ ssrc }) => hexSsrc(ssrc)))]);
 }
 
+const differ = (oneMs: number, otherMs: number): boolean => Math.abs(oneMs - otherMs) > Math.max(500, 0.02 * oneMs);
+
+/** How fast its audio came, as a percentage of real time. It is 100 unless the difference is clear. */
+export function pacePercentOf(recordingMs: number, arrivalsMs: number): number {
+  return differ(recordingMs, arrivalsMs) ? Math.round((100 * recordingMs) / Math.max(1, arrivalsMs)) : 100;
+}
+
 /** Why a stream's recording is much longer or shorter than from its first packet to its last, if it is. */
 export function whyOtherLength(stream: Stream, recordingMs: number, arrivalsMs = recordingMs): string | undefined {
-  const differ = (oneMs: number, otherMs: number): boolean => Math.abs(oneMs - otherMs) > Math.max(500, 0.02 * oneMs);
   if (differ(recordingMs, arrivalsMs)) {
-    const pace =
-      arrivalsMs > recordingMs / 10 ? `at ${Math.round((100 * recordingMs) / arrivalsMs)}% of` : 'far faster than';
+    const pace = arrivalsMs > recordingMs / 10 ? `at ${pacePercentOf(recordingMs, arrivalsMs)}% of` : 'far faster than';
     return `it was sent ${pace} real time, and took ${duration(Math.max(0, arrivalsMs) / 1000)} to bring ${duration(recordingMs / 1000)} of audio`;
   }
   const spareMs = stream[stream.length - 1].flow.last.timeMs - stream[0].flow.first.timeMs - recordingMs;
@@ -64,12 +75,14 @@ export function whyOtherLength(stream: Stream, recordingMs: number, arrivalsMs =
   return `${duration(spareMs / 1000)} at its start and end have packets, but no audio`;
 }
 
-/** Not so the two legs of a relay, which have one SSRC at one time. */
-function continues(earlier: Flow, later: Flow): boolean {
-  const step = sequenceStep(earlier.last.sequenceNumber, later.first.sequenceNumber);
-  const isAfter =
-    later.first.timeMs > earlier.last.timeMs - 1000 && later.first.sequenceNumber !== earlier.first.sequenceNumber;
-  return isAfter && step > -MAX_OVERLAP_PACKETS && step <= MAX_SKIPPED_PACKETS;
+/** One SSRC whose numbers run on is one sender, but a stream never leads from one call into another. */
+function mayContinue(stream: Stream, later: Flow): boolean {
+  const earlier = stream[stream.length - 1].flow;
+  const { call } = stream[0].flow;
+  if (!continues(earlier, later)) return false;
+  if (later.call) return later.call === call;
+  if (call) return later.first.timeMs < call.endMs && !later.isRemainder && sharesEnd(earlier, later);
+  return sharesEnd(earlier, later) || later.first.timeMs - earlier.last.timeMs < MAX_SILENCE_MS;
 }
 
 function joinFlows(flows: readonly IdentifiedFlow[]): Stream[] {
@@ -78,7 +91,7 @@ function joinFlows(flows: readonly IdentifiedFlow[]): Stream[] {
   for (const identified of flows) {
     const { flow } = identified;
     const siblings = bySsrc.get(flow.ssrc) ?? [];
-    const continued = siblings.find((stream) => continues(stream[stream.length - 1].flow, flow));
+    const continued = siblings.find((stream) => mayContinue(stream, flow));
     const stream = continued ?? [];
     stream.push(identified);
     if (continued) continue;
@@ -90,44 +103,58 @@ function joinFlows(flows: readonly IdentifiedFlow[]): Stream[] {
 
 function warnOfUnusedPackets(capture: CaptureFile, identified: IdentifiedFlow): void {
   const warn = (text: string): void => capture.warn(`${nameOfStream(identified)}: ${text}`);
-  const { flow, payloads } = identified;
+  const { flow, payloads, standIn } = identified;
+  if (standIn) return;
   if (flow.snappedPackets > 0) warn(`the snap length cut ${count(flow.snappedPackets, 'packet')}, which count as lost`);
   for (const payload of payloads) {
     if (!payload.name) warn(`left out ${count(payload.packets, 'packet')}: ${whyUnsupported(payload)}`);
   }
 }
 
-function decodableFlows(capture: CaptureFile, survey: Survey, flows: readonly IdentifiedFlow[]): IdentifiedFlow[] {
+function usableFlows(
+  capture: CaptureFile,
+  survey: Survey,
+  flows: readonly IdentifiedFlow[],
+  mayBeNone: boolean,
+): IdentifiedFlow[] {
   const reasons = new Set<string>();
-  const decodable = flows.filter((identified) => {
-    const reason = whyUndecodable(identified, survey.counts);
+  const usable = flows.filter((identified) => {
+    const reason = !identified.standIn && whyUndecodable(identified, survey.counts);
     if (reason) reasons.add(`${nameOfStream(identified)}: ${reason}`);
     return !reason;
   });
-  if (decodable.length === 0) throw new FormatError(`nothing can be decoded:\n  ${listOf([...reasons], '\n  ')}`);
+  if (usable.length === 0 && !mayBeNone)
+    throw new FormatError(`nothing can be decoded:\n  ${listOf([...reasons], '\n  ')}`);
   for (const reason of reasons) capture.warn(`skipped ${reason}`);
-  return decodable;
+  return usable;
 }
 
 export interface Choice {
   readonly streams: Stream[];
   /** Those that were passed over too. */
   readonly flows: IdentifiedFlow[];
+  readonly dialogs: readonly Dialog[];
+  readonly counts: CaptureCounts;
   /** The time of the capture's first packet. */
   readonly startMs: number;
 }
 
 /** Gives at least one stream, and with an SSRC exactly one. Otherwise it throws, with the reason. */
-export async function chooseStreams(capture: CaptureFile, { ssrc, payloadType }: StreamOptions): Promise<Choice> {
-  const survey = await surveyCapture(capture);
+export async function chooseStreams(capture: CaptureFile, options: StreamOptions): Promise<Choice> {
+  const { ssrc, payloadType, withoutAudio = false } = options;
+  const survey = await surveyCapture(capture, withoutAudio);
+  const { dialogs, counts } = survey;
   const wanted = survey.flows.filter((flow) => flow.ssrc === (ssrc ?? flow.ssrc));
   if (ssrc !== undefined && wanted.length === 0) {
     throw new FormatError(`it has no stream with the SSRC ${hexSsrc(ssrc)}, only ${listSsrcs(survey.flows)}`);
   }
 
-  const flows = wanted.map((flow) => identify(flow, payloadType));
-  const streams = joinFlows(decodableFlows(capture, survey, flows));
-  const longest = streams.reduce((best, stream) => (packetsOf(stream) > packetsOf(best) ? stream : best));
+  const flows = wanted
+    .map((flow) => identify(flow, payloadType))
+    .map((flow) => (withoutAudio ? withStandIns(flow) : flow));
+  const mayBeNone = withoutAudio && dialogs.some((dialog) => dialog.neverConnected);
+  const streams = joinFlows(usableFlows(capture, survey, flows, mayBeNone));
+  const longest = streams.reduce((best, stream) => (packetsOf(stream) > packetsOf(best) ? stream : best), streams[0]);
   const chosen = streams.filter(
     (stream) => stream === longest || (ssrc === undefined && packetsOf(stream) > MAX_STRAY_PACKETS),
   );
@@ -140,5 +167,5 @@ export async function chooseStreams(capture: CaptureFile, { ssrc, payloadType }:
     );
   }
   for (const identified of chosen.flat()) warnOfUnusedPackets(capture, identified);
-  return { streams: chosen, flows, startMs: survey.counts.startMs };
+  return { streams: chosen, flows, dialogs, counts, startMs: counts.startMs };
 }

@@ -1,14 +1,16 @@
 // The facts of a call's streams, gathered by side and put on the clock of its recording.
 import type { Codec } from '../codec/index.js';
+import type { CaptureCounts } from '../formats/capture/index.js';
 import { round } from '../formats/words.js';
-import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
 import { countPackets, sumOf } from '../recording/summary.js';
 import { estimateMeanMos } from '../rtp/intake/e-model.js';
-import type { Call, SenderChange, Side } from './call.js';
-import { codecsOf, sampleRateOfStream, ssrcOf } from './choose-streams.js';
-import { senderOf } from './dialogs.js';
+import type { Call, SenderChange, Side, Signalling } from './call.js';
+import { codecsOf, pacePercentOf, sampleRateOfStream, ssrcOf, type Stream } from './choose-streams.js';
+import type { Dialog } from './dialog.js';
+import { whyUndecodable } from './explain.js';
+import { receiverReportsOf, type RelayLegs } from './locate-loss.js';
 import { spanOf, type Pairing } from './pair-sides.js';
-import type { StreamAnalysis, Timed } from './stream-analysis.js';
+import { LEAST_PAUSE_MS, ratedConditionsOf, type StreamAnalysis, type Timed } from './stream-analysis.js';
 
 const MAX_JITTER_STEPS = 600;
 
@@ -24,13 +26,22 @@ export interface CallSpan {
   readonly packetMs: number;
 }
 
-export function spanOfCall({ sides }: Pairing): CallSpan {
+/** What the description of one call needs from the rest of its capture. */
+export interface Surroundings {
+  readonly counts: CaptureCounts;
+  readonly legs: RelayLegs;
+}
+
+export function spanOfCall({ sides, dialog }: Pairing): CallSpan {
+  if (dialog && sides.flat().length === 0) {
+    return { startMs: dialog.firstMessageMs, endMs: dialog.firstMessageMs, sampleRate: 8000, packetMs: 0 };
+  }
   const analyses = sides.flat().sort((one, other) => one.startMs - other.startMs);
-  const [{ startMs, packetMs }] = analyses;
+  const [{ startMs, packetMs, stream }] = analyses;
   const { firstMs, lastMs } = spanOf(analyses);
   const endMs = Math.max(...analyses.map((analysis) => analysis.endMs));
   // Comfort noise, keys and keep-alives may come before the first audio, and after the last.
-  const beyond = (ms: number): number => (ms > packetMs && ms < GAP_ALLOWANCE_MS ? ms : 0);
+  const beyond = (ms: number): number => (ms > packetMs && ms < stream[0].flow.gapAllowanceMs ? ms : 0);
   return {
     startMs: startMs - beyond(startMs - (firstMs - packetMs)),
     endMs: endMs + beyond(lastMs - packetMs - endMs),
@@ -81,7 +92,54 @@ function jitterOf(side: readonly StreamAnalysis[], span: CallSpan, stepSeconds: 
   return series;
 }
 
-function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSeconds: number): Omit<Side, 'party'> {
+function encodingsOf(stream: Stream): string[] {
+  const audio = stream
+    .flatMap(({ payloads }) => payloads)
+    .filter(({ name }) => name !== 'telephone-event' && name !== 'cn');
+  return [...new Set(audio.map(({ encoding, payloadType }) => encoding ?? `type ${payloadType}`))];
+}
+
+/** The times at which none of a side's senders was speaking. */
+function pausesOf(side: readonly StreamAnalysis[]): StreamAnalysis['pauses'] {
+  const talks = side.flatMap(({ startMs, endMs, pauses }) =>
+    [startMs, ...pauses.map((pause) => pause.endMs)].map((fromMs, n) => [fromMs, pauses.at(n)?.startMs ?? endMs]),
+  );
+  let heardMs = NaN;
+  return talks
+    .sort(([one], [other]) => one - other)
+    .flatMap(([fromMs, untilMs]) => {
+      const pause = { startMs: heardMs, endMs: fromMs };
+      heardMs = heardMs > untilMs ? heardMs : untilMs;
+      return pause.endMs - pause.startMs >= LEAST_PAUSE_MS ? pause : [];
+    });
+}
+
+function describeSignalling(dialog: Dialog, { startMs, endMs, packetMs }: CallSpan): Signalling {
+  const { response, answeredMs, holdChangesMs } = dialog;
+  const secondsAt = (ms: number): number => round((ms - startMs - packetMs) / 1000);
+  const ifSeen = (ms = NaN): number | null => (Number.isFinite(ms) ? secondsAt(ms) : null);
+  const lastMs = Math.max(endMs + packetMs, dialog.lastMessageMs);
+  return {
+    outcome: dialog.neverConnected ? 'failed' : answeredMs === undefined ? 'unknown' : 'answered',
+    status: response?.status ?? null,
+    reason: response?.reason ?? null,
+    answeredAtSeconds: ifSeen(answeredMs),
+    endedAtSeconds: ifSeen(dialog.endMs),
+    holds: holdChangesMs.flatMap((ms, n) =>
+      n % 2 === 0
+        ? { atSeconds: secondsAt(ms), seconds: round(((holdChangesMs.at(n + 1) ?? lastMs) - ms) / 1000) }
+        : [],
+    ),
+  };
+}
+
+function describeSide(
+  side: readonly StreamAnalysis[],
+  span: CallSpan,
+  stepSeconds: number,
+  { counts, legs }: Surroundings,
+): Omit<Side, 'party' | 'uri'> {
+  const relay = legs.relayOf(side);
   const secondsAt = (ms: number): number => round(Math.max(0, ms - span.startMs) / 1000);
   const inOrder = <Fact extends { atMs: number }>(
     facts: Fact[],
@@ -92,11 +150,14 @@ function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSecon
       .map(({ atMs, ...fact }) => ({ atSeconds: secondsAt(atMs - lagMs), ...fact }));
   const conditions = side.flatMap((analysis) => analysis.conditions);
   return {
-    streams: side.map(({ stream, startMs, endMs }) => ({
+    streams: side.map(({ stream, startMs, endMs, recordingMs, arrivalsMs }) => ({
       ssrc: ssrcOf(stream),
       source: stream[0].flow.source,
       destination: stream[0].flow.destination,
       codecs: codecsOf(stream),
+      encodings: encodingsOf(stream),
+      problem: whyUndecodable(stream[0], counts) ?? null,
+      pacePercent: pacePercentOf(recordingMs, arrivalsMs),
       startSeconds: secondsAt(startMs),
       seconds: round((endMs - startMs) / 1000),
     })),
@@ -111,27 +172,37 @@ function describeSide(side: readonly StreamAnalysis[], span: CallSpan, stepSecon
       span.packetMs,
     ),
     senderChanges: inOrder(senderChangesOf(side, span)),
-    estimatedMos: estimateMeanMos(conditions) ?? null,
+    pauses: inOrder(
+      pausesOf(side).map(({ startMs, endMs }) => ({ atMs: startMs, seconds: round((endMs - startMs) / 1000) })),
+    ),
+    sendsComfortNoise: side.some(({ stream }) =>
+      stream.some(({ payloads }) => payloads.some(({ name }) => name === 'cn')),
+    ),
+    receiverReports: inOrder(
+      side.flatMap((analysis) => receiverReportsOf(analysis, counts.startMs)),
+      span.packetMs,
+    ),
+    relay: relay ? { ...relay, hiddenLosses: inOrder(relay.hiddenLosses) } : null,
+    estimatedMos: estimateMeanMos(side.flatMap(ratedConditionsOf)) ?? null,
   };
 }
 
-export function describeCall({ sides, dialog }: Pairing, span: CallSpan, captureStartMs: number): Call {
+export function describeCall({ sides, dialog }: Pairing, span: CallSpan, surroundings: Surroundings): Call {
   const seconds = round((span.endMs - span.startMs) / 1000);
   const jitterStepSeconds = Math.max(1, Math.ceil(seconds / MAX_JITTER_STEPS));
   const parties = ['caller', 'callee'] as const;
-  // A side that SIP gives to the other party, as on the two legs of a relay, shows that they cannot be named.
-  const senders = sides.map((side) => side.map(({ stream }) => senderOf(stream[0].flow)));
-  const areNamed =
-    senders.flat().some(Boolean) && senders.every(([sender], channel) => sender !== parties[1 - channel]);
+  const areNamed = !sides.flat().some(({ stream }) => stream[0].flow.claim?.isContrary);
   const [left, right] = sides.map((side, channel) => ({
-    party: areNamed ? parties[channel] : null,
-    ...describeSide(side, span, jitterStepSeconds),
+    party: areNamed && dialog?.isCallerKnown ? parties[channel] : null,
+    uri: (areNamed && (channel === 0 ? dialog?.from : dialog?.to)) || null,
+    ...describeSide(side, span, jitterStepSeconds, surroundings),
   }));
   return {
     id: dialog?.id ?? null,
-    from: dialog?.from ?? null,
-    to: dialog?.to ?? null,
-    ...describeStart(span.startMs + span.packetMs, captureStartMs),
+    from: dialog?.from || null,
+    to: dialog?.to || null,
+    signalling: dialog ? describeSignalling(dialog, span) : null,
+    ...describeStart(span.startMs + span.packetMs, surroundings.counts.startMs),
     seconds,
     sampleRate: span.sampleRate,
     jitterStepSeconds,

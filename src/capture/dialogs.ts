@@ -1,87 +1,65 @@
-// The session descriptions of a capture, by the addresses at which they ask for audio.
-import { canonicalAddress } from '../formats/capture/ip.js';
-import type { SipMessage } from '../formats/capture/sip.js';
-import { MAX_SDP_CHARACTERS, parseSdp, type SdpMedia } from '../rtp/wire/sdp.js';
+// The SIP calls of a capture, by their Call-IDs and tags, and by the places at which they ask for audio.
+import type { Origin, SipMessage } from '../formats/capture/sip.js';
+import { FormatError } from '../formats/format-error.js';
+import { Dialog } from './dialog.js';
+import { portOf } from './endpoints.js';
 
-/** Repeats are not kept, so no real call comes near this. */
-const MAX_DESCRIPTIONS_OF_A_CALL = 64;
-
-export interface Dialog {
-  readonly id: string;
-  readonly from: string;
-  readonly to: string;
-  readonly descriptions: Description[];
-}
-
-export interface Description {
-  /** How many datagrams of the capture came before it. */
-  readonly position: number;
-  readonly endpoint: string;
-  readonly media: SdpMedia;
-  readonly isCallers: boolean;
-}
-
-export interface Route {
-  readonly source: string;
-  readonly destination: string;
-}
-
-function portOf(endpoint: string): string {
-  return endpoint.slice(endpoint.lastIndexOf(':'));
-}
-
-function contentOf({ encrypted, encodings }: SdpMedia): string {
-  return JSON.stringify([encrypted, ...encodings]);
-}
-
-/** A receiver numbers the payload types that it is sent (RFC 3264), so its word counts most. */
-export function authorityOver({ source, destination }: Route, { endpoint }: Description): number {
-  return [portOf(source), portOf(destination), source, destination].findLastIndex((place) => endpoint.endsWith(place));
-}
-
-/** A party sends from where it asked for audio, and to where the other did. */
-export function senderOf(flow: Route & { call: Dialog | undefined }): 'caller' | 'callee' | undefined {
-  const descriptions = flow.call?.id ? flow.call.descriptions : [];
-  const { source, destination } = flow;
-  for (const [rank, place] of [destination, source, portOf(destination), portOf(source)].entries()) {
-    const description = descriptions.findLast(({ endpoint }) => endpoint.endsWith(place));
-    if (description) return description.isCallers === (rank % 2 === 1) ? 'caller' : 'callee';
-  }
-  return undefined;
-}
+const MAX_DIALOGS = 100_000;
+/** Of the calls that have named one place, a stream is compared with this many of the latest. */
+const MAX_CANDIDATES = 16;
+/** The others say nothing of a call's media. The empty one stands for MGCP and SAP. */
+const METHODS = ['INVITE', 'ACK', 'PRACK', 'UPDATE', 'BYE', ''];
 
 export class Dialogs {
+  /** In the order of their first messages. */
+  readonly all: Dialog[] = [];
+  /** It changes with every message that may change whose a stream is. */
+  revision = 0;
   readonly #byId = new Map<string, Dialog>();
-  /** By address and port, and by port alone, since behind NAT a description gives an address that no packet has. */
-  readonly #latest = new Map<string, { call: Dialog; position: number }>();
+  readonly #byPlace = new Map<string | number, { dialog: Dialog; timeMs: number }[]>();
 
-  get size(): number {
-    return this.#byId.size;
-  }
-
-  add({ callId, from, to, isResponse, sdp }: SipMessage, position: number): void {
-    for (const media of parseSdp(sdp.slice(0, MAX_SDP_CHARACTERS))) {
-      if (!(media.port > 0)) continue;
-      const endpoint = `${canonicalAddress(media.address ?? '')}:${media.port}`;
-      const call = this.#byId.get(callId || endpoint) ?? { id: callId, from, to, descriptions: [] };
-      this.#byId.set(callId || endpoint, call);
-      for (const place of [endpoint, portOf(endpoint)]) this.#latest.set(place, { call, position });
-
-      const earlier = call.descriptions.findLast((description) => description.endpoint === endpoint);
-      const isNews = !earlier || contentOf(earlier.media) !== contentOf(media);
-      if (isNews && call.descriptions.length < MAX_DESCRIPTIONS_OF_A_CALL) {
-        call.descriptions.push({ position, endpoint, media, isCallers: (from === call.from) !== isResponse });
+  add(message: SipMessage, origin: Origin, position: number): void {
+    const dialog = METHODS.includes(message.method) && this.#dialogOf(message, origin.timeMs);
+    if (!dialog) return;
+    const known = dialog.descriptions.length;
+    dialog.add(message, origin, position);
+    this.revision++;
+    for (const { endpoint, signalHost, media, timeMs } of dialog.descriptions.slice(known)) {
+      for (const place of new Set([endpoint, `${signalHost}:${media.port}`, portOf(endpoint)])) {
+        const namings = this.#byPlace.get(place) ?? [];
+        this.#byPlace.set(place, namings);
+        if (namings.at(-1)?.dialog !== dialog) namings.push({ dialog, timeMs });
       }
     }
   }
 
-  /** The call that last named one end of a route. */
-  at({ source, destination }: Route): Dialog | undefined {
-    return this.#latestAt(source, destination) ?? this.#latestAt(portOf(source), portOf(destination));
+  /** The latest calls that had named an endpoint, or only a port, by a time. */
+  naming(place: string | number, untilMs: number): Dialog[] {
+    const namings = this.#byPlace.get(place) ?? [];
+    let [low, high] = [0, namings.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (namings[middle].timeMs <= untilMs) low = middle + 1;
+      else high = middle;
+    }
+    return namings.slice(Math.max(0, low - MAX_CANDIDATES), low).map(({ dialog }) => dialog);
   }
 
-  #latestAt(first: string, second: string): Dialog | undefined {
-    const [one, other] = [this.#latest.get(first), this.#latest.get(second)];
-    return (one && other && one.position > other.position ? one : (other ?? one))?.call;
+  /** The caller's tag is in From when the caller makes the request, and otherwise in To. */
+  #dialogOf(message: SipMessage, timeMs: number): Dialog | undefined {
+    const { callId, fromTag, toTag, method, status, sdp } = message;
+    const key = `${callId} ${fromTag}`;
+    const known = callId ? (this.#byId.get(key) ?? this.#byId.get(`${callId} ${toTag}`)) : undefined;
+    if (known && !known.isSucceededBy(message)) return known;
+    if (!sdp && !(callId && method === 'INVITE' && status === 0)) return undefined;
+    if (this.all.length === MAX_DIALOGS) {
+      throw new FormatError(
+        `it has more than ${MAX_DIALOGS} SIP calls, which is the limit. Cut it up, as with editcap -c`,
+      );
+    }
+    const dialog = new Dialog(message, timeMs);
+    this.all.push(dialog);
+    this.#byId.set(key, dialog);
+    return dialog;
   }
 }

@@ -1,14 +1,19 @@
 // Why a capture, or one of its streams, gives no audio.
 import type { CaptureCounts } from '../formats/capture/index.js';
 import { describeLinkType } from '../formats/capture/link-layers.js';
-import { count, hexSsrc } from '../formats/words.js';
+import { count, hexSsrc, listOf } from '../formats/words.js';
 import { SUPPORTED_AUDIO } from '../rtp/wire/payload-types.js';
+import type { Dialog } from './dialog.js';
 import { isCodec, type IdentifiedFlow, type Payload } from './identify.js';
 
 export const NO_PAYLOAD_FITS = 'no payload has a length that its codec allows';
 const CAPTURE_WHOLE = 'Capture whole packets, as with tcpdump -s 0';
 
-export function whyNoStreams(counts: CaptureCounts, calls: number): string {
+function describeResponse(response: Dialog['response']): string {
+  return response ? `${response.status} ${response.reason}`.trim() : 'no response';
+}
+
+export function whyNoStreams(counts: CaptureCounts, dialogs: readonly Dialog[]): string {
   const { frames, udpDatagrams, encryptedFrames, snappedFrames, snapBytes, unknownLinkTypes } = counts;
   if (frames === 0) return 'it has no packets';
   if (unknownLinkTypes.size > 0) return whyUnread(unknownLinkTypes);
@@ -16,8 +21,14 @@ export function whyNoStreams(counts: CaptureCounts, calls: number): string {
   if (snappedFrames > frames / 2)
     return `${none}: a snap length of ${snapBytes} bytes cut them short. ${CAPTURE_WHOLE}`;
   if (encryptedFrames > 0) return `${none}, but ${encryptedFrames} of them are encrypted by IPsec, MACsec or Wi-Fi`;
-  if (calls > 0)
-    return `${none}, only the signalling of ${count(calls, 'call')}. Was the audio filtered out, or sent another way?`;
+  if (dialogs.length > 0) {
+    const failed = dialogs.filter((dialog) => dialog.neverConnected);
+    const outcomes = listOf([...new Set(failed.map(({ response }) => describeResponse(response)))]);
+    const signalling = `${none}, only the signalling of ${count(dialogs.length, 'call')}`;
+    if (failed.length === dialogs.length) return `${signalling}, which never connected: ${outcomes}`;
+    const failures = failed.length > 0 ? `, of which ${failed.length} never connected (${outcomes})` : '';
+    return `${signalling}${failures}. Was the audio filtered out, or sent another way?`;
+  }
   if (counts.hepPackets > 0) {
     const advice = 'RTP is read from HEP only in version 3, over UDP and uncompressed';
     return `${none}, but ${counts.hepPackets} of them are HEP. ${advice}`;

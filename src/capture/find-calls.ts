@@ -9,12 +9,18 @@ import { CHANNELS, type Call } from './call.js';
 import { chooseStreams, listSsrcs, type StreamOptions } from './choose-streams.js';
 import { describeCall, spanOfCall } from './describe-call.js';
 import { nameOfStream, NO_PAYLOAD_FITS } from './explain.js';
+import type { Flow } from './flow.js';
 import type { IdentifiedFlow } from './identify.js';
+import { RelayLegs } from './locate-loss.js';
+import { MAX_SILENCE_MS } from './ownership.js';
 import { pairSides, type Pairing } from './pair-sides.js';
 import { recorderOptionsOf } from './record-stream.js';
-import { replayStreams, type Replay } from './replay.js';
+import { replayStreams, type Replay, type Rereading } from './replay.js';
 import { analyseStreams, isUnpaced, type StreamAnalysis } from './stream-analysis.js';
 import type { CaptureFile } from './survey.js';
+
+/** Of the senders from one host to one port, a key press may be that of one of this many of the latest. */
+const MAX_SPEAKERS = 16;
 
 export interface CallOptions extends StreamOptions {
   /** Loses more of each stream's audio packets. */
@@ -24,33 +30,64 @@ export interface CallOptions extends StreamOptions {
 export interface FoundCalls {
   /** At least one, in the order in which they began. */
   readonly calls: readonly Call[];
+  /** The flows of each call, in the order of `calls`. */
+  readonly flows: readonly Flow[][];
   /**
-   * One reading for all. `open` is asked at each call's first packet, for where its two interleaved channels go.
-   * `reading` is another way to read the same capture.
+   * Decodes all the calls, or only the one at `index`, in one reading of the capture or of that call's datagrams.
+   * `open` is asked at each call's first packet, for where its two interleaved channels go.
    */
-  decode(options: DecodeOptions, open: (call: Call) => AudioSink | undefined, reading?: CaptureFile): Promise<void>;
+  decode(
+    options: DecodeOptions,
+    open: (call: Call) => AudioSink | undefined,
+    reading: Rereading,
+    index?: number,
+  ): Promise<void>;
 }
 
 function warnOfCall({ warn }: CaptureFile, call: Call, { sides }: Pairing): void {
-  const name = `the call of stream ${call.sides.flatMap(({ streams }) => streams)[0].ssrc}`;
+  const [first] = sides.flat();
+  if (!first) return;
+  const name = `the call of ${nameOfStream(first.stream[0])}`;
+  for (const { stream } of sides.flat()) {
+    const { doubt } = stream[0].flow;
+    if (doubt) warn(`${nameOfStream(stream[0])} uses a port that a SIP call named, but is kept apart: ${doubt}`);
+  }
   const silent = sides.findIndex((side) => side.length === 0);
-  if (silent >= 0)
+  if (silent >= 0 && call.signalling?.outcome !== 'failed')
     warn(`${name} is one-way: it has no audio from the other side, so the ${CHANNELS[silent]} channel is silent`);
   if (sides.flat().some(({ stats }) => stats.pausesShortenedMs > 0))
-    warn(`${name} has pauses of hours, which were shortened`);
+    warn(`${name} has very long pauses, which were shortened`);
   if (sides.flat().some(isUnpaced)) warn(`${name} came much faster than real time, so its sides may be out of step`);
 }
 
-/** Against RFC 4733, SIPp and some gateways send key presses under an SSRC of their own. */
-function giveKeysToSpeaker(
-  { stream: [{ flow: keypad }], keyPresses }: StreamAnalysis,
-  analyses: StreamAnalysis[],
-): void {
-  const isSpeaker = ({ flow }: IdentifiedFlow): boolean =>
-    flow.destination === keypad.destination && flow.call === keypad.call;
-  const speakers = analyses.filter(({ stream }) => stream.some(isSpeaker));
-  for (const press of keyPresses) {
-    (speakers.findLast(({ startMs }) => startMs <= press.atMs) ?? speakers.at(0))?.keyPresses.push(press);
+/** Against RFC 4733, SIPp and some gateways send key presses under an SSRC of their own, from the speaker's host. */
+function giveKeysToSpeakers(keypads: readonly StreamAnalysis[], analyses: readonly StreamAnalysis[]): void {
+  const placeOf = ({ sourceHost, destination }: Flow): string => `${sourceHost} ${destination}`;
+  const speakers = new Map<string, { analysis: StreamAnalysis; flow: Flow }[]>();
+  const flows = [...analyses, ...keypads].flatMap((analysis) =>
+    analysis.stream.map(({ flow }) => ({ analysis, flow })),
+  );
+  const isKeypad = new Set(keypads);
+  // A key may be pressed just before the first audio.
+  const turnOf = ({ analysis, flow }: (typeof flows)[number]): number =>
+    (isKeypad.has(analysis) ? flow.last : flow.first).timeMs;
+  for (const { analysis, flow } of flows.sort((one, other) => turnOf(one) - turnOf(other))) {
+    const known = speakers.get(placeOf(flow)) ?? [];
+    if (!isKeypad.has(analysis)) speakers.set(placeOf(flow), [...known.slice(-MAX_SPEAKERS), { analysis, flow }]);
+    else {
+      for (const press of analysis.keyPresses) {
+        const isNear = ({ first, last }: Flow): boolean =>
+          press.atMs > first.timeMs - MAX_SILENCE_MS && press.atMs < last.timeMs + MAX_SILENCE_MS;
+        const own = known.filter(
+          (speaker) =>
+            speaker.flow.call === flow.call &&
+            (flow.call || (speaker.flow.source === flow.source && isNear(speaker.flow))),
+        );
+        (own.findLast((speaker) => speaker.analysis.startMs <= press.atMs) ?? own.at(0))?.analysis.keyPresses.push(
+          press,
+        );
+      }
+    }
   }
 }
 
@@ -81,9 +118,9 @@ function replaysOf(
 /** With an SSRC, only the calls that have it. Throws, with the reason, if there are none. */
 export async function findCalls(
   capture: CaptureFile,
-  { ssrc, payloadType, pattern }: CallOptions = {},
+  { ssrc, payloadType, pattern, withoutAudio }: CallOptions = {},
 ): Promise<FoundCalls> {
-  const { streams, flows, startMs } = await chooseStreams(capture, { payloadType });
+  const { streams, flows, dialogs, counts } = await chooseStreams(capture, { payloadType, withoutAudio });
   const keypads = flows.filter(({ payloads }) =>
     payloads.every(({ name, isEncrypted }) => name === 'telephone-event' && !isEncrypted),
   );
@@ -92,9 +129,13 @@ export async function findCalls(
     if (anchors.length === 0) capture.warn(`${nameOfStream(stream[0])}: ${NO_PAYLOAD_FITS}`);
     return anchors.length > 0;
   });
-  for (const keypad of all.slice(streams.length)) giveKeysToSpeaker(keypad, analyses);
-  if (analyses.length === 0) throw new FormatError('nothing can be decoded');
-  const pairings = pairSides(analyses).filter(
+  giveKeysToSpeakers(all.slice(streams.length), analyses);
+  const heard = new Set(flows.map(({ flow }) => flow.call));
+  const unconnected = dialogs
+    .filter((dialog) => withoutAudio && dialog.neverConnected && !heard.has(dialog))
+    .map((dialog): Pairing => ({ sides: [[], []], ends: [], dialog }));
+  if (analyses.length + unconnected.length === 0) throw new FormatError('nothing can be decoded');
+  const pairings = [...pairSides(analyses), ...unconnected].filter(
     ({ sides }) => ssrc === undefined || sides.flat().some(({ stream }) => stream[0].flow.ssrc === ssrc),
   );
   if (pairings.length === 0) {
@@ -102,12 +143,15 @@ export async function findCalls(
       `it has no call with the SSRC ${hexSsrc(ssrc as number)}, only ${listSsrcs(streams.map(([{ flow }]) => flow))}`,
     );
   }
-  const calls = pairings.map((pairing) => describeCall(pairing, spanOfCall(pairing), startMs));
+  const surroundings = { counts, legs: new RelayLegs(analyses, counts.startMs) };
+  const calls = pairings.map((pairing) => describeCall(pairing, spanOfCall(pairing), surroundings));
   calls.forEach((call, index) => warnOfCall(capture, call, pairings[index]));
   return {
     calls,
-    async decode(options, open, reading = capture) {
-      const replays = pairings.flatMap((pairing, n) => replaysOf(capture, pairing, options, () => open(calls[n])));
+    flows: pairings.map(({ sides }) => sides.flat().flatMap(({ stream }) => stream.map(({ flow }) => flow))),
+    async decode(options, open, reading, index) {
+      const wanted = index === undefined ? [...calls.keys()] : [index];
+      const replays = wanted.flatMap((n) => replaysOf(capture, pairings[n], options, () => open(calls[n])));
       await replayStreams(reading, replays, 'Decoding', pattern);
     },
   };

@@ -11,7 +11,8 @@ import {
   type PayloadTypes,
 } from '../rtp/wire/payload-types.js';
 import { payloadTypesOf, staticEncoding, type SdpEncoding, type SdpMedia } from '../rtp/wire/sdp.js';
-import { authorityOver } from './dialogs.js';
+import type { Description } from './dialog.js';
+import { portOf } from './endpoints.js';
 import type { Flow, TypeInFlow } from './flow.js';
 import { ENCODING_NAMES, type NamedTypes } from './payload-names.js';
 
@@ -47,6 +48,8 @@ export interface IdentifiedFlow {
   /** The commonest first. */
   readonly payloads: readonly Payload[];
   readonly epochs: readonly Epoch[];
+  /** Gives the packet to count in place of one whose audio cannot be decoded. */
+  readonly standIn?: (packet: Uint8Array) => Uint8Array;
 }
 
 export function isCodec(name: PayloadName | undefined): name is Codec {
@@ -66,9 +69,16 @@ function assumedMedia(flow: Flow): SdpMedia {
   return { port: DISCARD_PORT, encrypted: false, direction: 'sendrecv', encodings };
 }
 
+/** A receiver numbers the payload types that it is sent (RFC 3264), so its word counts most. */
+function authorityOver({ source, destination, claim }: Flow, { endpoint, media, isCallers }: Description): number {
+  const isReceivers = isCallers !== (claim?.isCallers ?? isCallers);
+  const signs = [media.port === portOf(source), media.port === portOf(destination), endpoint === source];
+  return [...signs, isReceivers, endpoint === destination].lastIndexOf(true);
+}
+
 /** From the least authority to the most. Later descriptions only fill in types that no earlier one has. */
 function describedAt(flow: Flow, position: number): SdpMedia[] {
-  const descriptions = flow.call?.descriptions ?? [];
+  const descriptions = flow.describedBy?.descriptions ?? [];
   const later = descriptions.filter((description) => description.position > position).reverse();
   const earlier = descriptions
     .filter((description) => description.position <= position)
@@ -77,15 +87,15 @@ function describedAt(flow: Flow, position: number): SdpMedia[] {
 }
 
 /** An offer of SRTP may be declined, so the last word of every party must be for it. */
-function isSignalledAsEncrypted({ call, followsDtls, last }: Flow): boolean {
-  const descriptions = call?.descriptions.filter(({ position }) => position <= last.position) ?? [];
+function isSignalledAsEncrypted({ describedBy, followsDtls, last }: Flow): boolean {
+  const descriptions = describedBy?.descriptions.filter(({ position }) => position <= last.position) ?? [];
   const byParty = new Map(descriptions.map(({ endpoint, media }) => [endpoint, media.encrypted]));
   return followsDtls || (byParty.size > 0 && [...byParty.values()].every(Boolean));
 }
 
 export function identify(flow: Flow, named: NamedTypes = {}): IdentifiedFlow {
   const assumed = assumedMedia(flow);
-  const changes = (flow.call?.descriptions ?? [])
+  const changes = (flow.describedBy?.descriptions ?? [])
     .map(({ position }) => position)
     .filter((position) => position > flow.first.position && position <= flow.last.position);
 
@@ -112,7 +122,7 @@ export function identify(flow: Flow, named: NamedTypes = {}): IdentifiedFlow {
       isGuessed: !given && !described && evidence.guessFor(payloadType) !== undefined,
       isEncrypted: !given && (evidence.hasTags || (isSignalledAsEncrypted(flow) && evidence.looksRandom)),
       usualTicks: evidence.usualTicks,
-      clockRate: encoding?.clockRate,
+      clockRate: encoding?.clockRate ?? evidence.clockRate,
     };
   }
 

@@ -2,11 +2,13 @@
 import { hexSsrc, round } from '../formats/words.js';
 import { countPackets, type PacketCounts } from '../recording/summary.js';
 import type { StreamStats } from '../rtp/index.js';
+import { estimateMeanMos } from '../rtp/intake/e-model.js';
 import { whyOtherLength } from './choose-streams.js';
 import { whyUndecodable } from './explain.js';
 import { identify, type Payload } from './identify.js';
 import type { NamedTypes } from './payload-names.js';
-import { analyseStreams, type StreamAnalysis } from './stream-analysis.js';
+import { withStandIns } from './stand-ins.js';
+import { analyseStreams, ratedConditionsOf, type StreamAnalysis } from './stream-analysis.js';
 import { surveyCapture, type CaptureFile, type Survey } from './survey.js';
 
 const MAX_DIGITS = 256;
@@ -35,7 +37,10 @@ export interface ListedStream extends PacketCounts {
   problem: string | null;
 }
 
-export function ptimeOf(payloads: readonly Payload[], { rtpClockRate }: StreamStats): number | null {
+export function ptimeOf(
+  payloads: readonly Payload[],
+  { rtpClockRate }: Pick<StreamStats, 'rtpClockRate'>,
+): number | null {
   const audio = payloads.find(({ name }) => name !== 'telephone-event' && name !== 'cn');
   const clockRate = (audio?.name && rtpClockRate) ?? audio?.clockRate;
   return audio?.usualTicks && clockRate ? round((1000 * audio.usualTicks) / clockRate) : null;
@@ -44,9 +49,10 @@ export function ptimeOf(payloads: readonly Payload[], { rtpClockRate }: StreamSt
 function rowOf(analysis: StreamAnalysis, survey: Survey): ListedStream {
   const { stream, stats, keyPresses, recordingMs, arrivalsMs } = analysis;
   const [identified] = stream;
-  const { flow, payloads } = identified;
+  const { flow, payloads, standIn } = identified;
   const { call, first, last } = flow;
-  const ptime = ptimeOf(payloads, stats);
+  const rtpClockRate = standIn ? payloads.find(({ usualTicks }) => usualTicks > 0)?.clockRate : stats.rtpClockRate;
+  const ptime = ptimeOf(payloads, { rtpClockRate });
   const isEncrypted = payloads.some((payload) => payload.isEncrypted);
   const digits = keyPresses.slice(0, MAX_DIGITS).map(({ digit }) => digit);
   return {
@@ -61,13 +67,13 @@ function rowOf(analysis: StreamAnalysis, survey: Survey): ListedStream {
       guessed: isGuessed,
     })),
     ptime,
-    rtpClockRate: stats.rtpClockRate ?? null,
+    rtpClockRate: rtpClockRate ?? null,
     startSeconds: round((first.timeMs - survey.counts.startMs) / 1000),
     seconds: round(Math.max(0, last.timeMs - first.timeMs + (ptime ?? 0)) / 1000),
     ...countPackets([stats]),
     maxJitterMs: stats.codec ? round(1000 * stats.maxJitter) : null,
     digits: isEncrypted ? '' : digits.join(''),
-    estimatedMos: stats.estimatedMos ?? null,
+    estimatedMos: estimateMeanMos(ratedConditionsOf(analysis)) ?? null,
     remark: (recordingMs > 0 && whyOtherLength(stream, recordingMs, arrivalsMs)) || null,
     problem: whyUndecodable(identified, survey.counts) ?? null,
   };
@@ -75,6 +81,6 @@ function rowOf(analysis: StreamAnalysis, survey: Survey): ListedStream {
 
 export async function listFlows(capture: CaptureFile, payloadType: NamedTypes | undefined): Promise<ListedStream[]> {
   const survey = await surveyCapture(capture);
-  const streams = survey.flows.map((flow) => [identify(flow, payloadType)]);
+  const streams = survey.flows.map((flow) => [withStandIns(identify(flow, payloadType))]);
   return (await analyseStreams(capture, streams, 'Counting')).map((analysis) => rowOf(analysis, survey));
 }

@@ -1,10 +1,12 @@
 // Which streams are one call, and on which side of it each is.
 //
 // Each stream begins as a call of its own. Calls are then joined by ever weaker likenesses, so that the four streams
-// through a relay find their own opposites first, and a join is made only if each side has room for it.
-import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
+// through a relay find their own opposites first, and a join is made only if each side has room for it. The
+// streams of a SIP call are joined only to one another.
 import { sumOf } from '../recording/summary.js';
-import { senderOf, type Dialog } from './dialogs.js';
+import type { Dialog } from './dialog.js';
+import { hostOf } from './endpoints.js';
+import { MAX_SILENCE_MS } from './ownership.js';
 import type { StreamAnalysis } from './stream-analysis.js';
 
 /** The addresses of the left party and of the right. */
@@ -21,21 +23,17 @@ interface Span {
   readonly lastMs: number;
 }
 
-/** Without SIP, two ports that were silent for longer have begun another call. */
-const MAX_SILENCE_MS = 10_000;
 /** In a transfer, the old sender and the new may overlap. */
 const MAX_OVERLAP_MS = 2000;
 /** Bounds the time on a trunk, where every call has the same two hosts. */
 const MAX_CANDIDATES = 64;
 
-const hostOf = (endpoint: string): string => endpoint.slice(0, endpoint.lastIndexOf(':'));
-
 /** Calls that share a key are alike. */
 const LIKENESSES = {
   route: ([left, right]: Ends) => [`${left} ${right}`],
-  port: ([left, right]: Ends) => [`${left} `, ` ${right}`],
+  port: ([left, right]: Ends) => [`${left} ${hostOf(right)}`, `${hostOf(left)} ${right}`],
   hosts: ([left, right]: Ends) => [`${hostOf(left)} ${hostOf(right)}`],
-  dialog: (_: Ends, dialog?: Dialog) => (dialog ? [dialog.id] : []),
+  dialog: (_: Ends, dialog?: Dialog) => (dialog ? [dialog] : []),
 };
 
 type Likeness = keyof typeof LIKENESSES;
@@ -61,6 +59,16 @@ function turned({ sides: [left, right], ends, dialog }: Pairing): Pairing {
   return { sides: [right, left], ends: ends.map(([one, other]) => [other, one]), dialog };
 }
 
+/** The branches of a fork may ring at once, and the caller is sent them all. */
+function areBranches(
+  { stream: [{ flow: one }] }: StreamAnalysis,
+  { stream: [{ flow: other }] }: StreamAnalysis,
+): boolean {
+  const [first, second] = [one, other].map(({ claim }) => claim?.ends[0].description);
+  const isOneListener = one.destination === other.destination && one.ssrc !== other.ssrc;
+  return isOneListener && first !== undefined && second !== undefined && first.endpoint !== second.endpoint;
+}
+
 /** `mayNest` lets one sender speak within another's pause, as music on hold does. */
 function hasRoom(side: readonly StreamAnalysis[], added: readonly StreamAnalysis[], mayNest: boolean): boolean {
   const both = [...side, ...added];
@@ -69,28 +77,50 @@ function hasRoom(side: readonly StreamAnalysis[], added: readonly StreamAnalysis
     side.every((other) => {
       const spans = [spanOf([one]), spanOf([other])] as const;
       const slackMs = Math.min(MAX_OVERLAP_MS, ...spans.map((span) => lengthOf(span) / 2));
-      return overlapOf(...spans) <= slackMs || (mayNest && sentMs <= lengthOf(spanOf(both)) + slackMs);
+      return (
+        overlapOf(...spans) <= slackMs ||
+        areBranches(one, other) ||
+        (mayNest && sentMs <= lengthOf(spanOf(both)) + slackMs)
+      );
     }),
   );
 }
 
+function isInTime(earlier: Pairing, later: Pairing, likeness: Likeness): boolean {
+  const [one, other] = [spanOf(earlier.sides.flat()), spanOf(later.sides.flat())];
+  const overlapMs = overlapOf(one, other);
+  if (earlier.dialog) return overlapMs > -later.sides.flat()[0].stream[0].flow.gapAllowanceMs;
+  if (likeness === 'route') return overlapMs > -MAX_SILENCE_MS;
+  if (likeness === 'port') return overlapMs >= Math.min(lengthOf(one), lengthOf(other)) / 2;
+  return (
+    overlapMs > 0 &&
+    Math.max(Math.abs(one.firstMs - other.firstMs), Math.abs(one.lastMs - other.lastMs)) < MAX_SILENCE_MS
+  );
+}
+
 function mayJoin(earlier: Pairing, later: Pairing, likeness: Likeness): boolean {
-  const spans = [spanOf(earlier.sides.flat()), spanOf(later.sides.flat())] as const;
-  const overlapMs = overlapOf(...spans);
-  const isTogether = overlapMs >= Math.min(...spans.map(lengthOf)) / 2;
-  const isOneDialog = earlier.dialog !== undefined && earlier.dialog === later.dialog;
-  let isInTime = isTogether || (likeness === 'route' && overlapMs > -MAX_SILENCE_MS);
-  if (earlier.dialog && later.dialog)
-    isInTime = isOneDialog ? overlapMs > -GAP_ALLOWANCE_MS : isTogether && likeness === 'route';
-  const mayNest = likeness === 'route' || (likeness === 'port' && isOneDialog);
-  return isInTime && earlier.sides.every((side, channel) => hasRoom(side, later.sides[channel], mayNest));
+  const mayNest = likeness === 'route' || earlier.dialog !== undefined;
+  return (
+    earlier.dialog === later.dialog &&
+    isInTime(earlier, later, likeness) &&
+    earlier.sides.every((side, channel) => hasRoom(side, later.sides[channel], mayNest))
+  );
+}
+
+/** Two hosts say whose a stream is only if they carry nothing else, which a trunk does. */
+function sharedHosts(pairings: readonly Pairing[]): (pairing: Pairing) => boolean {
+  const keyOf = ({ ends: [ends] }: Pairing): string => ends.map(hostOf).sort().join(' ');
+  const counts = new Map<string, number>();
+  for (const pairing of pairings) counts.set(keyOf(pairing), (counts.get(keyOf(pairing)) ?? 0) + 1);
+  return (pairing) => !pairing.dialog && (counts.get(keyOf(pairing)) as number) > 2;
 }
 
 function joinBy(pairings: readonly Pairing[], likeness: Likeness): Pairing[] {
-  const keysOf = ({ ends, dialog }: Pairing): string[] => [
-    ...new Set(ends.flatMap((pair) => LIKENESSES[likeness](pair, dialog))),
+  const keysOf = ({ ends, dialog }: Pairing): unknown[] => [
+    ...new Set(ends.flatMap((pair): unknown[] => LIKENESSES[likeness](pair, dialog))),
   ];
-  const byKey = new Map<string, Pairing[]>();
+  const byKey = new Map<unknown, Pairing[]>();
+  const isOnTrunk = sharedHosts(pairings);
   function remember(pairing: Pairing): void {
     for (const key of keysOf(pairing)) {
       const others = (byKey.get(key) ?? []).filter((other) => other !== pairing);
@@ -98,14 +128,14 @@ function joinBy(pairings: readonly Pairing[], likeness: Likeness): Pairing[] {
     }
   }
   return pairings.filter((pairing) => {
-    for (const later of [pairing, turned(pairing)]) {
+    if (likeness === 'hosts' && isOnTrunk(pairing)) return true;
+    for (const later of pairing.dialog ? [pairing] : [pairing, turned(pairing)]) {
       const earlier = keysOf(later)
         .flatMap((key) => byKey.get(key) ?? [])
         .find((candidate) => mayJoin(candidate, later, likeness));
       if (!earlier) continue;
       earlier.sides.forEach((side, channel) => side.push(...later.sides[channel]));
       earlier.ends.push(...later.ends);
-      earlier.dialog ??= later.dialog;
       remember(earlier);
       return false;
     }
@@ -116,13 +146,15 @@ function joinBy(pairings: readonly Pairing[], likeness: Likeness): Pairing[] {
 
 function alone(analysis: StreamAnalysis): Pairing {
   const flows = analysis.stream.map(({ flow }) => flow);
-  const dialog = flows.find(({ call }) => call?.id)?.call;
+  const { call, claim } = flows[0];
+  // A description without a Call-ID, as MGCP's, tells the codec and nothing of the call.
+  const dialog = call?.id ? call : undefined;
   const pairing: Pairing = {
     sides: [[analysis], []],
     ends: flows.map((flow) => [flow.source, flow.destination]),
     dialog,
   };
-  return senderOf(flows[0]) === 'callee' ? turned(pairing) : pairing;
+  return dialog && !claim?.isCallers ? turned(pairing) : pairing;
 }
 
 /** The streams come in the order of their first packets, and so do the calls, and the streams of each side. */

@@ -9,6 +9,7 @@ const EVENT_BYTES = 4;
 const ASTERISK_LINEAR_RATES: Partial<Record<number, number>> = { 10: 8000, 11: 8000, 118: 16000 };
 /** SRTP's authentication tags (RFC 3711 and 7714), and the commonest with a key identifier. */
 const TAG_BYTES = [10, 4, 16, 11, 14];
+const CLOCK_RATES = [8000, 16_000, 32_000, 48_000, 90_000];
 const SAMPLED_BYTES = 8192;
 /** χ² with 15 degrees of freedom is above this for one random sample in a million. */
 const RANDOM_CHI_SQUARED = 57;
@@ -43,6 +44,8 @@ export class PayloadEvidence {
   #ilbcSteps = 0;
   #taggedSteps = 0;
   #last = { sequenceNumber: 0, timestamp: 0, bytes: 0 };
+  #lastArrivalMs = 0;
+  readonly #timed = { ticks: 0, ms: 0 };
   #sampledBytes = 0;
   readonly #highNibbles = new Array<number>(16).fill(0);
 
@@ -56,6 +59,13 @@ export class PayloadEvidence {
     return this.#ilbcSteps > this.#steps / 2 ? { name: 'ilbc' } : undefined;
   }
 
+  /** The usual RTP clock that is nearest to how fast its timestamps ran. */
+  get clockRate(): number | undefined {
+    const { ticks, ms } = this.#timed;
+    const errorOf = (rate: number): number => Math.abs(Math.log((rate * ms) / (1000 * ticks)));
+    return ms > 0 ? CLOCK_RATES.reduce((best, rate) => (errorOf(rate) < errorOf(best) ? rate : best)) : undefined;
+  }
+
   /** Whether payloads are longer than their timestamps allow, by just an SRTP tag. */
   get hasTags(): boolean {
     return this.#taggedSteps > this.#steps / 2;
@@ -67,7 +77,7 @@ export class PayloadEvidence {
     return this.#highNibbles.reduce((sum, count) => sum + (count - expected) ** 2 / expected, 0) < RANDOM_CHI_SQUARED;
   }
 
-  add({ payloadType, sequenceNumber, timestamp, payload }: RtpFields): void {
+  add({ payloadType, sequenceNumber, timestamp, payload }: RtpFields, arrivalMs: number): void {
     const last = this.#last;
     this.packets++;
     if (payload.length === EVENT_BYTES) this.#eventPackets++;
@@ -75,6 +85,12 @@ export class PayloadEvidence {
     const ticks = ticksBetween(last.timestamp, timestamp);
     const step = sequenceStep(last.sequenceNumber, sequenceNumber);
     if (this.packets > 1 && (step === 0 || step === 1) && ticks > 0) this.#addStep(last.bytes, ticks);
+    const waitMs = arrivalMs - this.#lastArrivalMs;
+    if (this.packets > 1 && step === 1 && (ticks === this.usualTicks || ticks === 0) && waitMs < 1000) {
+      this.#timed.ticks += ticks;
+      this.#timed.ms += waitMs;
+    }
+    this.#lastArrivalMs = arrivalMs;
     this.#last = { sequenceNumber, timestamp, bytes: payload.length };
 
     if (this.#sampledBytes >= SAMPLED_BYTES) return;

@@ -61,6 +61,7 @@ export function recorderOptionsOf(
     ...(options.inpainting && { concealment: concealmentBeforeInpainting(codecsOf(stream)) }),
     sampleRate: sampleRateOfStream(stream),
     reorderPackets: reorderPacketsOf(stream),
+    gapAllowanceMs: stream[0].flow.gapAllowanceMs,
     // Other warnings are for a live call, or the survey has given them.
     onWarning: ({ code, message }) => code === 'byte-order' && capture.warn(`${nameOfStream(stream[0])}: ${message}`),
   };
@@ -79,6 +80,7 @@ export function recordStream(
   const taker = playout
     ? new SimulatedPlayout(
         new Listener(new RtpReceiver(receiverOptionsOf(settings), dropPacket), (samples) => sink.write(samples)),
+        stream[0].flow.gapAllowanceMs,
       )
     : new RtpRecorder({ ...settings, dropPacket, ...outputTo(sink) });
 

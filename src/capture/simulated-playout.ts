@@ -6,8 +6,7 @@ import type { StreamSink } from '../recording/sinks.js';
 import type { PayloadTypes } from '../rtp/index.js';
 import { sequenceStep } from '../rtp/wire/datagram.js';
 
-/** The waits between packets may add up to this, and to a second more for each packet, so a few cannot fill a disk. */
-const WAIT_ALLOWANCE_MS = 3_600_000;
+/** The waits between packets may add up to the allowance and this for each packet, so a few cannot fill a disk. */
 const WAIT_MS_PER_PACKET = 1000;
 /** How far apart in time the interfaces of one file may be. */
 const MAX_TURN_MS = 2000;
@@ -20,9 +19,14 @@ export class SimulatedPlayout implements StreamSink {
   #nextPullMs = 0;
   #lastArrivalMs: number | undefined;
   #lastSequenceNumber = 0;
-  #allowanceMs = WAIT_ALLOWANCE_MS;
+  #allowanceMs: number;
 
-  constructor(readonly listener: Listener) {}
+  constructor(
+    readonly listener: Listener,
+    allowanceMs: number,
+  ) {
+    this.#allowanceMs = allowanceMs;
+  }
 
   get outcome(): Outcome {
     const { receiver, samples, beganAtMs = NaN } = this.listener;

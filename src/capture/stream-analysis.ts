@@ -11,8 +11,11 @@ import type { LossSpan } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
 import type { KeyPress, Loss, SenderChange } from './call.js';
 import { reorderPacketsOf, type Stream } from './choose-streams.js';
+import { isCodec } from './identify.js';
 import { replayStreams, type Purpose } from './replay.js';
 import type { CaptureFile } from './survey.js';
+
+export const LEAST_PAUSE_MS = 500;
 
 /** A fact, at a time of the capture's clock. */
 export type Timed<Fact> = Omit<Fact, 'atSeconds'> & { atMs: number };
@@ -34,6 +37,7 @@ export interface StreamAnalysis {
   /** By codec. */
   readonly conditions: readonly CallConditions[];
   readonly losses: readonly Timed<Loss>[];
+  readonly pauses: readonly { startMs: number; endMs: number }[];
   readonly changes: readonly Timed<Omit<SenderChange, 'ssrc'>>[];
   readonly keyPresses: Timed<KeyPress>[];
   /** The highest in each second from the stream's first packet. It has holes where no audio came. */
@@ -45,12 +49,23 @@ export function isUnpaced({ recordingMs, arrivalsMs }: Pick<StreamAnalysis, 'rec
   return recordingMs > 2 * arrivalsMs + 1000;
 }
 
+/** A stream that was counted by stand-ins has a score only if they stood for one codec that the E-model knows. */
+export function ratedConditionsOf({ stream, conditions }: StreamAnalysis): readonly CallConditions[] {
+  if (!stream.some(({ standIn }) => standIn)) return conditions;
+  const [{ name, sampleRate }] = stream[0].payloads;
+  return isCodec(name) && sampleRate ? conditions.map((each) => ({ ...each, codec: name, sampleRate })) : [];
+}
+
 class StreamAnalyser extends Sequencer {
-  readonly #clock = new ArrivalClock();
+  readonly #clock: ArrivalClock;
   readonly #losses: LossSpan[];
   readonly #changes: Timed<Omit<SenderChange, 'ssrc'>>[] = [];
   readonly #keyPresses: Timed<KeyPress>[];
   readonly #jitterMs: number[] = [];
+  readonly #pauses: { startMs: number; endMs: number }[] = [];
+  /** Of the latest audio: when it arrived, and when it ended by the timestamps. */
+  readonly #heard = { arrivalMs: NaN, endMs: NaN };
+  #lostSinceAudioMs = 0;
   /** The codec and the run of the latest audio. */
   #codec: Codec | undefined;
   #run: unknown;
@@ -64,7 +79,10 @@ class StreamAnalyser extends Sequencer {
     const losses: LossSpan[] = [];
     const onTelephoneEvent = ({ arrivalMs, durationMs, digit }: TelephoneEvent): unknown =>
       digit && keyPresses.push({ atMs: arrivalMs, durationMs, digit });
-    super({ reorderPackets: reorderPacketsOf(stream), dropPacket, onTelephoneEvent }, (loss) => losses.push(loss));
+    const { gapAllowanceMs } = stream[0].flow;
+    const options = { reorderPackets: reorderPacketsOf(stream), gapAllowanceMs, dropPacket, onTelephoneEvent };
+    super(options, (loss) => losses.push(loss));
+    this.#clock = new ArrivalClock(gapAllowanceMs);
     this.#keyPresses = keyPresses;
     this.#losses = losses;
   }
@@ -93,6 +111,7 @@ class StreamAnalyser extends Sequencer {
         durationMs: lostMs,
         packets,
       })),
+      pauses: this.#pauses,
       changes: this.#changes.map((change) => ({ ...change, atMs: change.atMs + offsetOfChange(change.atMs) })),
       keyPresses: this.#keyPresses,
       jitterMs: this.#jitterMs,
@@ -108,17 +127,30 @@ class StreamAnalyser extends Sequencer {
     super.accept(packet);
   }
 
-  protected write(packet: Packet, { untimedMs }: Interval): void {
+  protected write(packet: Packet, { untimedMs, lostMs }: Interval): void {
     const { kind, codec, run } = packet;
     // These are left out of `placeMs`, since the arrival clock finds them by itself, with all of the stream to go by.
     this.#untimedMs += untimedMs;
+    this.#lostSinceAudioMs += lostMs;
     if (kind !== 'audio') return;
+    this.#notePause(packet);
     this.#clock.add(packet, this.placeMs);
     if (this.#codec && (codec !== this.#codec || run !== this.#run)) {
       this.#changes.push({ atMs: this.placeMs, reason: codec === this.#codec ? 'restart' : 'codec', codec });
     }
     this.#codec = codec;
     this.#run = run;
+  }
+
+  #notePause({ arrivalMs, durationMs }: Packet): void {
+    const heard = this.#heard;
+    const placeMs = this.placeMs + this.#untimedMs;
+    if (placeMs - heard.endMs - this.#lostSinceAudioMs >= LEAST_PAUSE_MS) {
+      this.#pauses.push({ startMs: heard.arrivalMs, endMs: Math.max(heard.arrivalMs, arrivalMs - durationMs) });
+    }
+    heard.arrivalMs = arrivalMs;
+    heard.endMs = placeMs + durationMs;
+    this.#lostSinceAudioMs = 0;
   }
 }
 

@@ -1,15 +1,28 @@
-// The first reading of a capture: finds RTP on any port, and the calls that it belongs to.
+// The first reading of a capture: finds RTP on any port, with its RTCP and the calls that it belongs to.
 import type { CaptureCounts, Datagram, TransportHandlers } from '../formats/capture/index.js';
 import { RecentMap } from '../formats/capture/recent-map.js';
 import { readSipDatagram, SipOverTcp } from '../formats/capture/sip.js';
 import { FormatError, type Warn } from '../formats/format-error.js';
 import { classifyDatagram, parseRtp } from '../rtp/index.js';
+import type { RtpFields } from '../rtp/wire/datagram.js';
+import { parseRtcp } from '../rtp/wire/rtcp.js';
+import { bestClaim } from './claims.js';
+import type { Dialog } from './dialog.js';
 import { Dialogs } from './dialogs.js';
+import { hostOf, portOf } from './endpoints.js';
 import { whyNoStreams, whyUnread } from './explain.js';
 import { Flow, flowKey, wholePacket } from './flow.js';
+import { shareGapAllowance } from './gap-allowance.js';
+import { assignFlows, findCut } from './ownership.js';
+import { RelayFinder } from './relays.js';
 
+const MAX_FLOWS = 200_000;
 /** Of flows that have yet to prove to be RTP. More streams than this do not begin within one packet's time. */
 const MAX_CANDIDATES = 8192;
+/** Of the flows with one SSRC, RTCP may be about one of this many of the latest. */
+const MAX_SIBLINGS = 16;
+/** A receiver's last report comes with its BYE, or at its next turn. */
+const MAX_REPORT_DELAY_MS = 10_000;
 /** DNS and its relatives begin with a random number, so a quarter of their messages pass for RTP. */
 const NAME_SERVICE_PORT = /:(53|137|138|5353|5355)$/;
 const DTLS_HANDSHAKE = 0x16;
@@ -25,27 +38,34 @@ export interface CaptureFile {
 export interface Survey {
   /** In the order of their first packets. */
   readonly flows: readonly Flow[];
+  readonly dialogs: readonly Dialog[];
   readonly counts: CaptureCounts;
 }
 
 class Surveyor {
-  readonly calls = new Dialogs();
-  readonly flows = new Map<string, Flow>();
-  readonly tcp = new SipOverTcp((message) => this.calls.add(message, this.#position));
+  readonly dialogs = new Dialogs();
+  readonly flows: Flow[] = [];
+  readonly tcp = new SipOverTcp((message, origin) => this.dialogs.add(message, origin, this.#position));
+  readonly #open = new Map<string, Flow>();
+  readonly #bySsrc = new Map<number, Flow[]>();
   readonly #candidates = new RecentMap<Flow>(MAX_CANDIDATES);
   readonly #routesWithDtls = new RecentMap<true>(MAX_CANDIDATES);
+  readonly #relays = new RelayFinder();
   #position = 0;
 
   add(datagram: Datagram): void {
     const { source, destination, payload } = datagram;
     const position = this.#position++;
-    if (classifyDatagram(payload) === 'rtp') {
+    const kind = classifyDatagram(payload);
+    if (kind === 'rtp') {
       this.#addRtp(datagram, position);
+    } else if (kind === 'rtcp') {
+      this.#addRtcp(datagram);
     } else if (payload[0] === DTLS_HANDSHAKE && payload[1] === DTLS_MAJOR_VERSION) {
       this.#routesWithDtls.set(`${source} ${destination}`, true);
     } else {
       const message = readSipDatagram(payload);
-      if (message) this.calls.add(message, position);
+      if (message) this.dialogs.add(message, datagram, position);
     }
   }
 
@@ -53,39 +73,80 @@ class Surveyor {
     const fields = parseRtp(wholePacket(datagram));
     if (!fields) return;
     const key = flowKey(datagram);
-    const known = this.flows.get(key);
-    if (known) return known.add(datagram, fields, position);
-
-    const { source, destination } = datagram;
-    if (NAME_SERVICE_PORT.test(source) || NAME_SERVICE_PORT.test(destination)) return;
-    let flow = this.#candidates.get(key);
-    if (!flow) {
-      flow = new Flow(datagram, fields, position);
-      flow.call = this.calls.at(flow);
-      flow.followsDtls = this.#routesWithDtls.get(`${source} ${destination}`) ?? false;
-      this.#candidates.set(key, flow);
+    const known = this.#open.get(key);
+    if (!known) return this.#addCandidate(key, datagram, fields, position);
+    const sibling = (): Flow | undefined => this.#bySsrc.get(fields.ssrc)?.at(-1);
+    const cut = findCut(known, datagram.timeMs, fields.sequenceNumber, this.dialogs, sibling);
+    const flow = cut ? this.#begin(datagram, fields, position) : known;
+    if (cut) {
+      flow.isRemainder = cut === 'unbroken';
+      this.#confirm(flow);
     }
     flow.add(datagram, fields, position);
-    const isExpected = flow.call?.descriptions.some(
-      ({ endpoint, media }) => endpoint === destination && media.encodings.has(fields.payloadType),
-    );
-    if (flow.isSequenced || isExpected) {
+    this.#relays.add(flow, fields);
+  }
+
+  #addCandidate(key: string, datagram: Datagram, fields: RtpFields, position: number): void {
+    const { source, destination } = datagram;
+    if (NAME_SERVICE_PORT.test(source) || NAME_SERVICE_PORT.test(destination)) return;
+    const flow = this.#candidates.get(key) ?? this.#begin(datagram, fields, position);
+    flow.add(datagram, fields, position);
+    const expected = flow.claim?.ends[1].description;
+    if (flow.isSequenced || (expected?.endpoint === destination && expected.media.encodings.has(fields.payloadType))) {
       this.#candidates.delete(key);
-      this.flows.set(key, flow);
+      this.#confirm(flow);
+    } else if (flow.packets === 1) {
+      this.#candidates.set(key, flow);
+    }
+  }
+
+  #begin(datagram: Datagram, fields: RtpFields, position: number): Flow {
+    const flow = new Flow(datagram, fields, position);
+    flow.claim = bestClaim(this.dialogs, flow, datagram.timeMs, datagram.timeMs);
+    flow.followsDtls = this.#routesWithDtls.get(`${flow.source} ${flow.destination}`) ?? false;
+    return flow;
+  }
+
+  #confirm(flow: Flow): void {
+    if (this.flows.push(flow) > MAX_FLOWS) {
+      throw new FormatError(`it has more than ${MAX_FLOWS} streams, which is the limit. Cut it up, as with editcap -c`);
+    }
+    const siblings = this.#bySsrc.get(flow.ssrc) ?? [];
+    flow.twin = siblings.findLast((other) => other.destinationHost === flow.sourceHost && other.source !== flow.source);
+    this.#bySsrc.set(flow.ssrc, [...siblings.slice(1 - MAX_SIBLINGS), flow]);
+    this.#open.set(flow.key, flow);
+  }
+
+  /** A report goes back between the hosts of its flow, and nearly always on that flow's ports or the next ones. */
+  #addRtcp({ source, destination, payload, timeMs }: Datagram): void {
+    const isBeside = (rtcp: string, rtp: string): boolean => [0, 1].includes(portOf(rtcp) - portOf(rtp));
+    for (const block of parseRtcp(payload)?.reports.flatMap(({ blocks }) => blocks) ?? []) {
+      const flows = (this.#bySsrc.get(block.ssrc) ?? []).filter(
+        ({ sourceHost, destinationHost, last }) =>
+          sourceHost === hostOf(destination) &&
+          destinationHost === hostOf(source) &&
+          timeMs - last.timeMs < MAX_REPORT_DELAY_MS,
+      );
+      const beside = flows.findLast((flow) => isBeside(source, flow.destination) || isBeside(destination, flow.source));
+      (beside ?? (flows.length === 1 ? flows[0] : undefined))?.reception.addReport(block, timeMs);
     }
   }
 }
 
-/** Throws, with the reason, if there is no RTP. */
-export async function surveyCapture(capture: CaptureFile): Promise<Survey> {
+/** Throws, with the reason, if there is no RTP, unless that is allowed and a call was refused. */
+export async function surveyCapture(capture: CaptureFile, allowsNoRtp = false): Promise<Survey> {
   const surveyor = new Surveyor();
   const counts = await capture.read('Finding streams', {
     udp: (datagram) => surveyor.add(datagram),
     tcp: (segment) => surveyor.tcp.add(segment),
   });
-  const flows = [...surveyor.flows.values()].sort((one, other) => one.first.position - other.first.position);
-  for (const flow of flows) flow.call ??= surveyor.calls.at(flow);
-  if (flows.length === 0) throw new FormatError(whyNoStreams(counts, surveyor.calls.size));
+  const flows = surveyor.flows.sort((one, other) => one.first.position - other.first.position);
+  const dialogs = surveyor.dialogs.all;
+  if (flows.length === 0 && !(allowsNoRtp && dialogs.some((dialog) => dialog.neverConnected))) {
+    throw new FormatError(whyNoStreams(counts, dialogs));
+  }
+  assignFlows(flows, surveyor.dialogs);
+  shareGapAllowance(flows);
   if (counts.unknownLinkTypes.size > 0) capture.warn(whyUnread(counts.unknownLinkTypes));
-  return { flows, counts };
+  return { flows, dialogs, counts };
 }

@@ -28,7 +28,7 @@ export class TypeGuesser {
       const { payloadType } = fields;
       const evidence = this.evidence.get(payloadType) ?? new PayloadEvidence();
       this.evidence.set(payloadType, evidence);
-      evidence.add(fields);
+      evidence.add(fields, arrivalMs);
       const isOpen = canBeGuessed(payloadType) && !(payloadType in this.payloadTypes);
       if (isOpen && evidence.packets <= PACKETS_TO_GUESS) this.#undecided.add(payloadType);
     }

@@ -1,35 +1,9 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
-import { Command } from 'commander';
-import { causeOf } from '../node/recording.js';
-import { compareCommand } from './commands/compare.js';
-import { decodeCommand } from './commands/decode.js';
-import { encodeCommand } from './commands/encode.js';
-import { listenCommand } from './commands/listen.js';
-import { reportCommand } from './commands/report.js';
-import { streamsCommand } from './commands/streams.js';
-import { printNote } from './io/messages.js';
-import { onInterrupt } from './io/signals.js';
+// The program is loaded apart from this file, so that a failure to start it has a message too.
+const ADVICE = 'Raise the limit (ulimit -v), or set NODE_OPTIONS=--disable-wasm-trap-handler';
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
-
-const program = new Command('voxmend')
-  .description('Decode G.722, iLBC and G.711 speech, and conceal its lost packets.')
-  .version(version)
-  .addHelpText('after', '\nRun "voxmend COMMAND --help" for its options and examples.');
-
-for (const make of [decodeCommand, encodeCommand, streamsCommand, reportCommand, listenCommand, compareCommand]) {
-  const command = make();
-  program.addCommand(command.showHelpAfterError(`Run "voxmend ${command.name()} --help" for the options.`));
-}
-
-function fail(error: unknown): void {
-  // A reader such as `head` that has seen enough is no fault.
-  if ((error as NodeJS.ErrnoException).code === 'EPIPE') return;
-  printNote(`voxmend: ${causeOf(error)}`);
+await import('./program.js').catch((error: unknown) => {
+  if (!(error instanceof RangeError && /WebAssembly.*memory/i.test(error.message))) throw error;
+  console.error(`voxmend: WebAssembly reserves about 10 GB of address space, and this process may not. ${ADVICE}`);
   process.exitCode = 1;
-}
-
-onInterrupt();
-process.stdout.on('error', fail);
-await program.parseAsync().catch(fail);
+});

@@ -30,6 +30,7 @@ export * from '../node/peer.js';
 export * from '../node/ports.js';
 export * from '../recording/frame-recorder.js';
 export * from '../recording/recorder.js';
+export * from '../report/call/report.js';
 export * from '../rtp/index.js';
 export * from '../rtp/intake/e-model.js';
 export * from '../rtp/intake/ledger.js';

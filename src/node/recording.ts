@@ -4,9 +4,13 @@ export {
   type Call,
   type KeyPress,
   type Loss,
+  type Period,
+  type ReceiverReport,
+  type Relay,
   type SenderChange,
   type Side,
   type SideStream,
+  type Signalling,
 } from '../capture/call.js';
 export type { ListedStream } from '../capture/list-streams.js';
 export { ENCODING_NAMES } from '../capture/payload-names.js';

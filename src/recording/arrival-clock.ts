@@ -4,7 +4,7 @@
 // takes away what it added. So the true offset is the lower envelope, less every hump that is narrower than a window:
 // a morphological opening, which keeps slopes, and steps that last.
 import type { Placement } from '../rtp/intake/placement.js';
-import { GAP_ALLOWANCE_MS, GAP_MS_PER_AUDIO_MS } from './sequencer.js';
+import { GAP_MS_PER_AUDIO_MS } from './sequencer.js';
 
 /** From this packet on, audio belongs `offsetMs` later on the clock than its place in the recording. */
 export interface Anchor {
@@ -42,6 +42,8 @@ export class ArrivalClock {
   readonly #points: Point[] = [];
   #heardMs = 0;
 
+  constructor(readonly gapAllowanceMs: number) {}
+
   /** Takes each audio packet in order. Its sound began one packet's length before it was sent. */
   add({ index, arrivalMs, durationMs }: Placement, placeMs: number): void {
     const points = this.#points;
@@ -68,7 +70,7 @@ export class ArrivalClock {
     return this.#points.map(({ index, placeMs, heardMs }, place) => {
       const leastMs = place === 0 ? firstMs - MAX_FIRST_DELAY_MS : -Infinity;
       // The clock may add only what the gaps have left of their allowance.
-      const mostMs = firstMs + Math.max(0, GAP_ALLOWANCE_MS + (GAP_MS_PER_AUDIO_MS + 1) * heardMs - placeMs);
+      const mostMs = firstMs + Math.max(0, this.gapAllowanceMs + (GAP_MS_PER_AUDIO_MS + 1) * heardMs - placeMs);
       const offsetMs = Math.min(Math.max(envelope[place], leastMs), mostMs);
       if (Math.abs(offsetMs - heldMs) > TOLERANCE_MS) heldMs = offsetMs;
       return { index, placeMs, offsetMs: heldMs };

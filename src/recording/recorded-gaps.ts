@@ -7,6 +7,8 @@ import { ANNOUNCED_PAUSE_MS, EARLY_LIMIT_MS, Spacing, timestampStepMs } from '..
 
 /** With no marker bit and an ordinary timestamp, a shorter wait could be a change of route. */
 const UNANNOUNCED_PAUSE_MS = 500;
+/** Bursts come unevenly, by up to this much. */
+const LEAST_PAUSE_AFTER_BURST_MS = 60;
 export const LOOKAHEAD_PACKETS = 512;
 const LOOKAHEAD_MS = 5000;
 /** Lateness is measured from the fastest of this many packets, so that it follows clock drift. */
@@ -51,20 +53,40 @@ export class RecordedGaps {
   #latenessMs = 0;
   #leastLatenessMs = Infinity;
   #packetsInBaseline = 0;
+  /** When the audio since the last pause could have begun to arrive, and how much of it there is. */
+  #spurt = { dueMs: 0, arrivalMs: 0, audioMs: 0 };
 
   /** Returns the time from the end of the last packet to `packet`, which then becomes the last. */
   advanceTo(packet: Packet, missingMs: number, following: PacketQueue): number {
     let gapMs = 0;
+    let beginsSpurt = true;
     if (this.last.index > -Infinity) {
       const gap = this.#gap;
       gap.measure(this.last, this.#latenessMs, packet, missingMs);
+      beginsSpurt = missingMs === 0 && gap.lengthMs > 0;
+      if (beginsSpurt) this.#checkPauseAfterBurst(packet);
       if (packet.run.isWallClocked && missingMs === 0 && gap.lengthMs > 0) this.#checkTimedPause(packet, following);
       this.untimedMs = this.#untimedPauseMs(packet, following);
       gapMs = gap.lengthMs + this.untimedMs;
       this.#noteLateness(Math.max(0, gap.latenessMs - this.untimedMs));
     }
+    const { arrivalMs, durationMs } = packet;
+    if (beginsSpurt || this.untimedMs > 0)
+      this.#spurt = { dueMs: arrivalMs - this.#latenessMs, arrivalMs, audioMs: durationMs };
+    else this.#spurt.audioMs += gapMs + durationMs;
     this.last.copyFrom(packet);
     return gapMs;
+  }
+
+  /** Audio that came all at once takes its time to play. A pause after it can have only what is left of the wait. */
+  #checkPauseAfterBurst(packet: Packet): void {
+    const gap = this.#gap;
+    const { dueMs, arrivalMs, audioMs } = this.#spurt;
+    const wasBurst = this.last.arrivalMs - arrivalMs < (audioMs - this.last.durationMs) / 2;
+    const roomMs = Math.max(0, packet.arrivalMs - dueMs - audioMs);
+    if (!wasBurst || packet.run.isUnpaced || gap.lengthMs <= roomMs + gap.lengthMs / 4) return;
+    gap.lengthMs = roomMs < LEAST_PAUSE_AFTER_BURST_MS ? 0 : Math.round(roomMs);
+    gap.latenessMs = roomMs - gap.lengthMs;
   }
 
   /** A wall clock also stamps a stall of its sender. The packets after that catch up, and leave no room for a pause. */

@@ -13,6 +13,8 @@ import { RecordingStats } from './summary.js';
 export interface SequencerOptions extends IntakeOptions {
   /** By how many packets one may be overtaken and still be used. Default 3000. */
   reorderPackets?: number | undefined;
+  /** In place of `GAP_ALLOWANCE_MS`, for a stream that shares it with others. */
+  gapAllowanceMs?: number | undefined;
   dropPacket?: DropsNext | undefined;
 }
 
@@ -46,10 +48,11 @@ export abstract class Sequencer implements StreamSink {
   #soundlessSinceSound = 0;
   /** Of the latest audio. */
   #packetMs = DEFAULT_PACKET_MS;
-  #gapAllowanceMs = GAP_ALLOWANCE_MS;
+  #gapAllowanceMs: number;
 
   constructor(options: SequencerOptions, onLoss?: (loss: LossSpan) => void) {
     this.#reorderPackets = options.reorderPackets ?? 3000;
+    this.#gapAllowanceMs = options.gapAllowanceMs ?? GAP_ALLOWANCE_MS;
     this.ledger = new Ledger(new RecordingStats(), onLoss);
     const sink = { widestGapMs: WIDEST_GAP_MS, accept: (packet: Packet) => this.accept(packet) };
     this.#intake = new Intake(options, sink, this.ledger, options.dropPacket);

@@ -14,7 +14,8 @@ export interface Page {
   readonly title: string;
   readonly facts: Facts;
   readonly body: Markup;
-  readonly data: ViewerData;
+  /** A page without it has no plots, and no script. */
+  readonly data?: ViewerData;
 }
 
 export function renderFacts(facts: Facts): Markup {
@@ -96,7 +97,8 @@ export function renderPage({ kind, title, facts, body, data }: Page): string {
   const policy =
     `default-src 'none'; img-src data:; media-src data:; style-src 'unsafe-inline'; ` +
     `script-src 'sha256-${scriptHash}'`;
-  const json = JSON.stringify(data).replaceAll('<', '\\u003c');
+  const json = JSON.stringify(data ?? null).replaceAll('<', '\\u003c');
+  const scripts = `<script id="data" type="application/json">${json}</script><script type="module">${script}</script>`;
 
   return html`<!doctype html>
     <html lang="en">
@@ -115,8 +117,7 @@ export function renderPage({ kind, title, facts, body, data }: Page): string {
           ${renderFacts(facts)}
         </header>
         <main>${body}</main>
-        ${new Markup(`<script id="data" type="application/json">${json}</script>`)}
-        ${new Markup(`<script type="module">${script}</script>`)}
+        ${data ? new Markup(scripts) : ''}
       </body>
     </html>`.source;
 }

@@ -94,23 +94,31 @@ td:has(button) { text-align: right; }
 footer { display: grid; gap: 0.5rem; margin-top: 1.4rem; }
 
 .scripted audio, body:not(.scripted) :is(nav, .help, kbd, input, button, a, .plots, .side) { display: none; }
+.no-audio :is(#play, #position, label, .for-touch, .for-mouse) { display: none; }
+.no-audio :is(.waveform, .losses) { height: 30px; }
 body:not(.scripted) .files p { flex: 1 0 16rem; }
 
 @media (pointer: coarse) {
   .for-touch { display: inline; }
   .for-mouse, kbd { display: none; }
+  button, label, a[download], .controls [data-short] { min-width: 44px; min-height: 44px; }
+  a[download] { display: inline-flex; align-items: center; }
 }
 @media (max-width: 78rem) {
   [data-short] { min-width: 2.4rem; }
   [data-short] span { display: none; }
   [data-short]::after { content: attr(data-short); }
 }
-@media (max-width: 44rem) {
+@media screen and (max-width: 44rem) {
   body, body:has(.side) { --side: 0px; padding: 0.7rem; }
   h1 { font-size: 1.15rem; }
-  button { min-height: 2.2rem; }
-  .controls > span { width: 100%; }
-  #position { position: absolute; top: 3.55rem; right: 0; text-align: right; }
+  .controls > span { flex: auto; }
+  #position { min-width: 0; flex: 1; font-size: 0.75rem; }
+  #choice { min-width: 0; }
+  #play { width: 3.6rem; padding-inline: 0; }
+  .controls { gap: 0.25rem; padding: 0.25rem 0; }
+  .controls > span { flex-wrap: nowrap; gap: 0.25rem; white-space: nowrap; }
+  .controls label { gap: 0.2rem; padding-inline: 0.25rem; font-size: 0.8rem; }
   .row { display: block; }
   .side .about { display: block; padding: 0.4rem 0.7rem; }
   .plots { border: 0; }
@@ -118,10 +126,19 @@ body:not(.scripted) .files p { flex: 1 0 16rem; }
   .lane span { top: 0; width: auto; }
   th, td { padding: 0.3rem; font-size: 0.75rem; }
 }
-@media (max-height: 22rem) { nav { position: static; } }
+@media (max-height: 30rem) {
+  .controls { gap: 0.2rem 0.5rem; padding: 0.2rem 0; }
+  #choice { min-width: 0; }
+}
 @media print {
+  body, body:has(.side) { --side: 9rem; padding: 0; font-size: 12px; }
   body, nav { position: static; background: none; }
-  .controls, .help, .files, button { display: none; }
-  .row, .verdict, table { break-inside: avoid; }
+  .controls, .for-touch, .for-mouse, .files, .actions, .plots i, .plots::before, button, kbd, input { display: none; }
+  .columns { grid-template-columns: repeat(auto-fit, minmax(16rem, 1fr)); }
+  .row { display: grid; }
+  .lane { padding: 0; }
+  .row, .verdict, .rows, .columns > section, footer p { break-inside: avoid; }
+  h2, nav { break-after: avoid; }
+  .warning { border: 1px solid var(--jitter); }
 }
 `;

@@ -1,9 +1,11 @@
-import { basename } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename, extname } from 'node:path';
 import { Command } from 'commander';
-import { FormatError, OutputFile, readCalls, type Capture } from '../../node/recording.js';
+import { count } from '../../formats/words.js';
+import { FormatError, isStandardOutput, OutputFile, readCalls, type Call, type Capture } from '../../node/recording.js';
 import { CallReport, renderCallReport } from '../../report/index.js';
 import { firstSsrcOf, outputPaths, withInput } from '../io/files.js';
-import { report as printResult } from '../io/messages.js';
+import { report as printResult, warnAbout } from '../io/messages.js';
 import * as shared from '../options/shared.js';
 
 const MAX_CALLS = 100;
@@ -12,29 +14,56 @@ const CALLS_AT_ONCE = 10;
 
 const HELP = `
 Each call gets a page of its own, for up to ${MAX_CALLS} calls. A long call has audio only around its worst moments.
+A call that never connected gets a page with its SIP outcome.
 
 Examples:
   voxmend report call.pcap -o call.html
   voxmend report trunk.pcapng.gz --ssrc 043daaba -o call.html --json`;
 
-async function* decodeReports(found: Capture): AsyncGenerator<CallReport> {
-  for (let first = 0; first < found.calls.length; first += CALLS_AT_ONCE) {
-    const batch = found.calls.slice(first, first + CALLS_AT_ONCE);
-    const reports = new Map(batch.map((call) => [call, new CallReport(call)]));
-    await found.decode({ concealment: 'silence' }).into(({ call }) => reports.get(call)?.withHoles);
-    await found.decode().into(({ call }) => reports.get(call)?.concealed);
-    yield* reports.values();
+type ReportFlags = shared.SharedFlags & { showKeys?: boolean };
+
+const hasStreams = ({ sides }: Call): boolean => sides.some(({ streams }) => streams.length > 0);
+
+async function* decodeReports(found: Capture, calls: readonly Call[], showsKeys: boolean): AsyncGenerator<CallReport> {
+  for (let first = 0; first < calls.length; first += CALLS_AT_ONCE) {
+    const reports = calls.slice(first, first + CALLS_AT_ONCE).map((call) => new CallReport(call, showsKeys));
+    const playable = new Map(reports.filter(({ hasAudio }) => hasAudio).map((report) => [report.call, report]));
+    if (playable.size > 0) {
+      await found.decode({ concealment: 'silence' }).into(({ call }) => playable.get(call)?.withHoles);
+      await found.decode().into(({ call }) => playable.get(call)?.concealed);
+    }
+    yield* reports;
   }
 }
 
+/** Calls that never connected have no SSRC. They are numbered, and leave the names of the others as they are. */
+function pathsOf(output: string, calls: readonly Call[], warn: (message: string) => void): Map<Call, string> {
+  const [heard, unconnected] = [calls.filter(hasStreams), calls.filter((call) => !hasStreams(call))];
+  if (heard.length > MAX_CALLS) {
+    const advice = 'Choose one with --ssrc, from those that "voxmend streams" lists';
+    throw new FormatError(`it has ${heard.length} calls, and the limit is ${MAX_CALLS}. ${advice}`);
+  }
+  const paths =
+    heard.length > 0
+      ? outputPaths(output, heard, firstSsrcOf, 'call')
+      : new Map([[unconnected.shift() as Call, output]]);
+  const isFile = !isStandardOutput(output) && statSync(output, { throwIfNoEntry: false })?.isFile() !== false;
+  const stem = output.slice(0, output.length - extname(output).length);
+  const paged = unconnected.splice(0, isFile ? MAX_CALLS - paths.size : 0);
+  paged.forEach((call, place) => paths.set(call, `${stem}-unconnected-${place + 1}${extname(output)}`));
+  if (unconnected.length > 0)
+    warn(`no page was written for ${count(unconnected.length, 'more call')} that never connected`);
+  return paths;
+}
+
 function describe(report: CallReport, output: OutputFile): string[] {
-  const sides = report.call.sides.flatMap(({ estimatedMos }, side) => {
-    const { rating, headline, findings } = report.verdict(side);
-    const score = rating === 'silent' ? '' : ` (MOS ${estimatedMos?.toFixed(1)})`;
+  const sides = report.call.sides.flatMap((_, side) => {
+    const { headline, findings } = report.verdict(side);
+    const score = report.scoreOf(side) ? ` (MOS ${report.scoreOf(side)})` : '';
     const lines = [headline + score, ...findings].map((line) => `  ${line}`);
     return [`${report.nameOf(side)}, ${report.addressOf(side)}`, ...lines];
   });
-  const audio = report.isWhole ? '' : ', with only part of the audio, since the call is long';
+  const audio = report.isWhole || !report.hasAudio ? '' : ', with only part of the audio, since the call is long';
   return [...sides, `Wrote ${output.name} (${(output.byteLength / 1e6).toFixed(1)} MB)${audio}`];
 }
 
@@ -49,16 +78,12 @@ function factsOf(report: CallReport, output: OutputFile): object {
   };
 }
 
-function writeReports(path: string, flags: shared.SharedFlags): Promise<void> {
+function writeReports(path: string, flags: ReportFlags): Promise<void> {
   return withInput(path, { format: 'capture', quiet: flags.quiet }, async (file, name) => {
-    const found = await readCalls(file, { ssrc: flags.ssrc, payloadTypes: flags.payloadType });
-    if (found.calls.length > MAX_CALLS) {
-      const advice = 'Choose one with --ssrc, from those that "voxmend streams" lists';
-      throw new FormatError(`it has ${found.calls.length} calls, and the limit is ${MAX_CALLS}. ${advice}`);
-    }
-    const paths = outputPaths(flags.output, found.calls, firstSsrcOf, 'call');
+    const found = await readCalls(file, { ssrc: flags.ssrc, payloadTypes: flags.payloadType, withoutAudio: true });
+    const paths = pathsOf(flags.output, found.calls, warnAbout(name));
     const written: { output: OutputFile; text: string; facts: object }[] = [];
-    for await (const report of decodeReports(found)) {
+    for await (const report of decodeReports(found, [...paths.keys()], flags.showKeys === true)) {
       const output = new OutputFile(paths.get(report.call) as string, [path]);
       // A page gets the warnings about the file, but not those about streams, which may be other people's calls.
       output.write(Buffer.from(renderCallReport(report, basename(name), file.damage)));
@@ -79,6 +104,7 @@ export function reportCommand(): Command {
     )
     .argument('<capture>', 'a pcap or pcapng file, also gzipped; - for standard input')
     .addOption(shared.outputOption('the HTML file to write'))
+    .option('--show-keys', 'put the keys that were pressed on the page, which may be a PIN')
     .addHelpText('after', HELP)
     .action(writeReports);
   return shared.addOptions(command, 'ssrc', 'payloadType', 'json', 'quiet');

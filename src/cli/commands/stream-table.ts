@@ -28,7 +28,7 @@ const COLUMNS: readonly [heading: string, align: 'padEnd' | 'padStart', cell: (r
 
 function notesOn(row: ListedStream): string[] {
   const notes = [
-    row.call && `call from ${row.call.from} to ${row.call.to}`,
+    row.call?.from && row.call.to && `call from ${row.call.from} to ${row.call.to}`,
     row.digits && `digits ${row.digits}`,
     row.duplicatePackets > 0 && count(row.duplicatePackets, 'duplicate'),
     row.reorderedPackets > 0 && `${row.reorderedPackets} reordered`,

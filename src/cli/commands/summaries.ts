@@ -58,7 +58,7 @@ function describeSide(side: Side, channel: number): string {
   return `${name}: ${senders}: ${describePackets(side)}, estimated MOS ${estimatedMos?.toFixed(1)}${keys}`;
 }
 
-export function describeCall({ id, from, to, startTime, sides }: Call): string {
-  const heading = `Call${id === null ? '' : ` from ${from} to ${to}`}${startTime ? ` at ${startTime}` : ''}`;
+export function describeCall({ from, to, startTime, sides }: Call): string {
+  const heading = `Call${from && to ? ` from ${from} to ${to}` : ''}${startTime ? ` at ${startTime}` : ''}`;
   return [heading, ...sides.map(describeSide)].join('\n');
 }

@@ -20,7 +20,7 @@ function clearProgress(): void {
 }
 
 /** Text from files, such as the parties of a call, must not reach a terminal as control sequences. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, '?');
 }
 
@@ -49,12 +49,18 @@ export interface ReportOptions {
 
 const JSON_VERSION = 1;
 
+/** JSON escapes only the first 32 control characters, and a terminal obeys the others too. */
+function jsonOf(data: object): string {
+  return JSON.stringify(data, null, 2).replace(
+    /[\x7f-\x9f]/g,
+    (control) => `\\u00${control.charCodeAt(0).toString(16)}`,
+  );
+}
+
 /** Prints a command's result: `text` for people, or `data` with `--json`. */
 export function report(options: ReportOptions, text: string, data: object): void {
   clearProgress();
   if (options.quiet && !options.json) return;
-  const result = options.json
-    ? JSON.stringify({ version: JSON_VERSION, ...data, warnings: [...warnings] }, null, 2)
-    : printable(text);
+  const result = options.json ? jsonOf({ version: JSON_VERSION, ...data, warnings: [...warnings] }) : printable(text);
   (isStandardOutput(options.output) ? process.stderr : process.stdout).write(`${result}\n`);
 }

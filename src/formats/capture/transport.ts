@@ -12,6 +12,8 @@ interface Transported {
 export interface Datagram extends Transported {
   /** The length that was sent, which a snap length makes greater than that of `payload`. */
   readonly sentBytes: number;
+  /** Where only some of a capture's datagrams are read: how many came before this one in the whole. */
+  readonly position?: number;
 }
 
 export interface Segment extends Transported {

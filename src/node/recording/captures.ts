@@ -14,6 +14,7 @@ import { checkCallback, checkWholeNumber } from '../../rtp/wire/checks.js';
 import { decodingOf, type AudioBlock, type Decoding } from './audio-blocks.js';
 import { openInput, type Input } from './input-file.js';
 import { CONCEALMENT_OPTION_NAMES, decodeOptionsOf, namedTypesOf, type ConcealmentOptions } from './options.js';
+import { SortedCapture } from './sorted-capture.js';
 
 export interface ReadCallsOptions {
   /** What payload types carry, whatever the capture's SDP says. */
@@ -22,6 +23,11 @@ export interface ReadCallsOptions {
   ssrc?: number | undefined;
   /** More packets to lose in each stream, from `readLossPattern`. */
   loss?: LossPattern | undefined;
+}
+
+interface WithoutAudio {
+  /** Also gives the streams that cannot be decoded, and after the other calls those that never connected. */
+  withoutAudio?: boolean | undefined;
 }
 
 export interface CallBlock extends AudioBlock {
@@ -50,8 +56,8 @@ export interface CaptureStreams {
   ): Decoding<AudioFormat & { stream: AudioStream }, (StreamRecording | undefined)[]>;
 }
 
-export function choiceOf(name: string, options: ReadCallsOptions): CallOptions {
-  checkOptionNames(`the options of ${name}`, options, ['payloadTypes', 'ssrc', 'loss']);
+export function choiceOf(name: string, options: ReadCallsOptions, ...moreNames: string[]): CallOptions {
+  checkOptionNames(`the options of ${name}`, options, ['payloadTypes', 'ssrc', 'loss', ...moreNames]);
   const { payloadTypes, ssrc, loss } = options;
   if (ssrc !== undefined) checkWholeNumber('ssrc', ssrc, 0, 2 ** 32 - 1);
   checkCallback('loss', loss);
@@ -69,10 +75,12 @@ export async function listStreams(
 }
 
 /** Finds the calls of a pcap or pcapng file, also gzipped, and what happened in each. It decodes nothing yet. */
-export async function readCalls(input: Input, options: ReadCallsOptions = {}): Promise<Capture> {
-  const choice = choiceOf('readCalls', options);
+export async function readCalls(input: Input, options: ReadCallsOptions & WithoutAudio = {}): Promise<Capture> {
+  const choice = { ...choiceOf('readCalls', options, 'withoutAudio'), withoutAudio: options.withoutAudio };
   const file = await openInput(input, { format: 'capture' });
-  const { calls, decode } = await findCalls(file.asCapture(), choice);
+  const { calls, flows, decode } = await findCalls(file.asCapture(), choice);
+  const indexes = new Map(calls.map((call, index) => [call, index]));
+  const sorted = new SortedCapture(file, flows);
   return {
     calls,
     get warnings() {
@@ -81,14 +89,15 @@ export async function readCalls(input: Input, options: ReadCallsOptions = {}): P
     decode(decoding = {}) {
       checkOptionNames('the options of decode', decoding, ['call', ...CONCEALMENT_OPTION_NAMES]);
       const { call: wanted, ...concealment } = decoding;
-      if (wanted !== undefined && !calls.includes(wanted))
-        throw outOfRange('call', "one of this capture's calls", wanted);
+      const index = wanted && indexes.get(wanted);
+      if (wanted !== undefined && index === undefined) throw outOfRange('call', "one of this capture's calls", wanted);
       const settings = decodeOptionsOf(concealment);
       return decodingOf((open, pace) =>
         decode(
           settings,
-          (call) => (call === (wanted ?? call) ? open({ call, sampleRate: call.sampleRate, channels: 2 }) : undefined),
-          file.asCapture(pace),
+          (call) => open({ call, sampleRate: call.sampleRate, channels: 2 }),
+          sorted.readingOf(index, pace),
+          index,
         ),
       );
     },
@@ -101,6 +110,11 @@ export async function readStreams(input: Input, options: ReadCallsOptions = {}):
   const file = await openInput(input, { format: 'capture' });
   const { streams: found, startMs: captureStartMs } = await chooseStreams(file.asCapture(), choice);
   const streams = found.map(describeStream);
+  const indexes = new Map(streams.map((stream, index) => [stream, index]));
+  const sorted = new SortedCapture(
+    file,
+    found.map((stream) => stream.map(({ flow }) => flow)),
+  );
   return {
     streams,
     get warnings() {
@@ -109,21 +123,23 @@ export async function readStreams(input: Input, options: ReadCallsOptions = {}):
     decode(decoding = {}) {
       checkOptionNames('the options of decode', decoding, ['stream', 'playout', ...CONCEALMENT_OPTION_NAMES]);
       const { stream: wanted, playout, ...concealment } = decoding;
-      if (wanted !== undefined && !streams.includes(wanted))
+      const only = wanted && indexes.get(wanted);
+      if (wanted !== undefined && only === undefined)
         throw outOfRange('stream', "one of this capture's streams", wanted);
       const settings = { ...decodeOptionsOf(concealment, playout), playout, captureStartMs };
-      return decodingOf((open, pace) => {
+      return decodingOf(async (open, pace) => {
         const capture = file.asCapture(pace);
-        const replays = found.map((flows, index) => ({
-          flows,
+        const replays = (only === undefined ? [...found.keys()] : [only]).map((index) => ({
+          flows: found[index],
           open(dropPacket?: DropsNext) {
-            const stream = streams[index];
-            const sink =
-              stream === (wanted ?? stream) && open({ stream, sampleRate: sampleRateOfStream(flows), channels: 1 });
-            return sink ? recordStream(capture, flows, { ...settings, dropPacket }, sink) : undefined;
+            const sink = open({ stream: streams[index], sampleRate: sampleRateOfStream(found[index]), channels: 1 });
+            return sink ? recordStream(capture, found[index], { ...settings, dropPacket }, sink) : undefined;
           },
         }));
-        return replayStreams(capture, replays, 'Decoding', choice.pattern);
+        const recordings = await replayStreams(sorted.readingOf(only, pace), replays, 'Decoding', choice.pattern);
+        return only === undefined
+          ? recordings
+          : streams.map((_, index) => (index === only ? recordings[0] : undefined));
       });
     },
   };

@@ -119,7 +119,7 @@ export class InputFile {
 }
 
 /** A temporary file, in a folder that only this user can read. */
-function privateFile(): OutputFile {
+export function privateFile(): OutputFile {
   const folder = fs.mkdtempSync(join(tmpdir(), 'voxmend-'));
   removeAtExit(folder);
   return new OutputFile(join(folder, 'input'));

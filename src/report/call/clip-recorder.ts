@@ -1,7 +1,7 @@
 // Takes a call's stereo audio as it is decoded. It keeps the clips, and of the rest only the levels.
 import type { Call } from '../../capture/call.js';
 import type { Series } from '../viewer/data.js';
-import type { Span } from '../viewer/time.js';
+import { audioTimeOf, type Span } from '../viewer/time.js';
 
 const CHANNELS = 2;
 const ENVELOPE_STEPS = 8000;
@@ -17,11 +17,16 @@ export class ClipRecorder {
   readonly #sampleRate: number;
   #position = 0;
 
-  constructor({ sampleRate, seconds }: Call, clips: readonly Span[]) {
+  /** `muted` has, for each channel, the times to leave silent. */
+  constructor(
+    { sampleRate, seconds }: Call,
+    readonly clips: readonly Span[],
+    readonly muted: readonly Span[][],
+  ) {
     const placeOf = (time: number): number => CHANNELS * Math.round(time * sampleRate);
     this.#clips = clips.map(({ start, end }) => ({ start: placeOf(start), end: placeOf(end) }));
     this.samples = new Int16Array(this.#clips.reduce((sum, { start, end }) => sum + end - start, 0));
-    this.#stepSamples = Math.ceil((seconds * sampleRate) / ENVELOPE_STEPS);
+    this.#stepSamples = Math.max(1, Math.ceil((seconds * sampleRate) / ENVELOPE_STEPS));
     this.#sampleRate = sampleRate;
   }
 
@@ -44,7 +49,14 @@ export class ClipRecorder {
     });
   }
 
-  end(): void {}
+  end(): void {
+    const sampleAt = (seconds: number): number => Math.round(audioTimeOf(this.clips, seconds) * this.#sampleRate);
+    this.muted.forEach((spans, channel) => {
+      for (const { start, end } of spans) {
+        for (let [n, last] = [sampleAt(start), sampleAt(end)]; n < last; n++) this.samples[CHANNELS * n + channel] = 0;
+      }
+    });
+  }
 
   envelope(channel: number): Series {
     return { stepSeconds: this.#stepSamples / this.#sampleRate, values: [...this.#peaks[channel]], top: FULL_SCALE };

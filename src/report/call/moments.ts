@@ -1,6 +1,7 @@
 // A call's worst moments, and which of its audio a page holds.
 import type { Call } from '../../capture/call.js';
 import { spanAround, type Span } from '../viewer/time.js';
+import { heardLosses } from './heard-losses.js';
 
 /** Losses of one side that begin within `MOMENT_SECONDS` of the first. */
 export interface Moment {
@@ -15,17 +16,27 @@ export interface Moment {
 
 const MOMENT_SECONDS = 3;
 const MAX_MOMENTS = 8;
+/** Losses with no quiet moment between them are one stretch, which has only one worst moment in this time. */
+const STRETCH_SECONDS = 60;
 /** 90 s at 16 kHz and 180 s at 8 kHz. Two stereo tracks of it make a page of 15 MB, which can still be mailed. */
 const MAX_PAGE_SAMPLES = 1_440_000;
 
-function* momentsOf(call: Call, side: number): Generator<Moment> {
-  const { losses } = call.sides[side];
-  let [end, lostMs] = [0, 0];
+function* momentsOf(call: Call, side: number): Generator<Moment & { stretch: number }> {
+  const losses = heardLosses(call.sides[side]);
+  let [end, lostMs, stretch] = [0, 0, 0];
   for (const [first, { atSeconds, durationMs }] of losses.entries()) {
     while (losses[end]?.atSeconds < atSeconds + MOMENT_SECONDS) lostMs += losses[end++].durationMs;
+    if (atSeconds - losses[first - 1]?.atSeconds >= MOMENT_SECONDS) stretch++;
     const last = losses[end - 1];
     const seconds = last.atSeconds - atSeconds + last.durationMs / 1000;
-    yield { side, atSeconds, seconds: Number(seconds.toFixed(3)), lostMs: Math.round(lostMs), losses: end - first };
+    yield {
+      side,
+      atSeconds,
+      seconds: Number(seconds.toFixed(3)),
+      lostMs: Math.round(lostMs),
+      losses: end - first,
+      stretch,
+    };
     lostMs -= durationMs;
   }
 }
@@ -35,9 +46,14 @@ export function findWorstMoments(call: Call): Moment[] {
   const byLoss = (one: Moment, other: Moment): number => other.lostMs - one.lostMs;
   const [first, second] = call.sides.map((_, side) => {
     const worst: Moment[] = [];
-    for (const moment of [...momentsOf(call, side)].sort(byLoss)) {
+    const stretches: number[] = [];
+    for (const { stretch, ...moment } of [...momentsOf(call, side)].sort(byLoss)) {
       if (worst.length === MAX_MOMENTS) break;
-      if (worst.every(({ atSeconds }) => Math.abs(atSeconds - moment.atSeconds) >= MOMENT_SECONDS)) worst.push(moment);
+      const isNear = ({ atSeconds }: Moment, n: number): boolean =>
+        Math.abs(atSeconds - moment.atSeconds) < (stretches[n] === stretch ? STRETCH_SECONDS : MOMENT_SECONDS);
+      if (worst.some(isNear)) continue;
+      worst.push(moment);
+      stretches.push(stretch);
     }
     return worst;
   });

@@ -2,42 +2,73 @@
 import type { Call } from '../../capture/call.js';
 import type { Span } from '../viewer/time.js';
 import { ClipRecorder } from './clip-recorder.js';
+import { heardLosses } from './heard-losses.js';
 import { chooseClips, findWorstMoments, type Moment } from './moments.js';
+import { addressOf, nameOf } from './parties.js';
 import { judge, type Verdict } from './verdict.js';
+
+/** A gateway lets the start and the end of a key's tone through, around the events that it sends for it. */
+const KEY_MARGIN_SECONDS = 0.08;
 
 export class CallReport {
   readonly moments: readonly Moment[];
+  /** None if the call has no audio that can be decoded. */
   readonly clips: readonly Span[];
   /** Decode the call into each of these, with silence for its losses and with concealment. */
   readonly withHoles: ClipRecorder;
   readonly concealed: ClipRecorder;
+  readonly #verdicts: Verdict[] = [];
 
-  constructor(readonly call: Call) {
+  /** Keys may be a PIN. Unless `showsKeys`, the page has neither their digits nor their sound. */
+  constructor(
+    readonly call: Call,
+    readonly showsKeys = false,
+  ) {
     this.moments = findWorstMoments(call);
-    this.clips = chooseClips(call, this.moments);
-    this.withHoles = new ClipRecorder(call, this.clips);
-    this.concealed = new ClipRecorder(call, this.clips);
+    const isPlayable = call.sides.some(({ streams }) => streams.some(({ problem }) => !problem));
+    this.clips = isPlayable ? chooseClips(call, this.moments) : [];
+    const muted = call.sides.map(({ keyPresses }) =>
+      (showsKeys ? [] : keyPresses).map(({ atSeconds, durationMs }) => ({
+        start: atSeconds - KEY_MARGIN_SECONDS,
+        end: atSeconds + durationMs / 1000 + KEY_MARGIN_SECONDS,
+      })),
+    );
+    this.withHoles = new ClipRecorder(call, this.clips, muted);
+    this.concealed = new ClipRecorder(call, this.clips, muted);
+  }
+
+  get hasAudio(): boolean {
+    return this.clips.length > 0;
   }
 
   get isWhole(): boolean {
-    return this.clips[0].start === 0 && this.clips[0].end >= this.call.seconds;
+    return this.hasAudio && this.clips[0].start === 0 && this.clips[0].end >= this.call.seconds;
   }
 
   /** Of a side, once the call has been decoded. */
   verdict(side: number): Verdict {
-    return judge(this.call, side, this.moments, Math.max(...this.withHoles.envelope(side).values));
+    return (this.#verdicts[side] ??= judge(
+      this.call,
+      side,
+      this.moments,
+      Math.max(...this.withHoles.envelope(side).values),
+    ));
+  }
+
+  /** The estimated MOS counts only the losses of the capture, so it is left out where those are not the story. */
+  scoreOf(index: number): string | undefined {
+    const side = this.call.sides[index];
+    const { rating, faults } = this.verdict(index);
+    const isOfLosses =
+      faults.every(({ where }) => where === 'before-capture') && heardLosses(side).length === side.losses.length;
+    return rating !== 'silent' && isOfLosses ? side.estimatedMos?.toFixed(1) : undefined;
   }
 
   nameOf(side: number): string {
-    const { party } = this.call.sides[side];
-    return party ? { caller: 'Caller', callee: 'Called party' }[party] : `Side ${'AB'[side]}`;
+    return nameOf(this.call, side);
   }
 
-  /** Its SIP address, or else its network address. */
   addressOf(side: number): string {
-    const { sides, from, to } = this.call;
-    const { party, streams } = sides[side];
-    const uri = party && { caller: from, callee: to }[party];
-    return uri || (streams.at(0)?.source ?? sides[1 - side].streams[0].destination);
+    return addressOf(this.call, side);
   }
 }

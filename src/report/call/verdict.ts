@@ -1,102 +1,143 @@
-// How a side of a call sounded, in words for someone who does not know RTP.
-import type { Call, Side } from '../../capture/call.js';
-import { count, percent } from '../../formats/words.js';
-import { formatLength, formatTime, lengthOf, overlaps, type Span } from '../viewer/time.js';
+// How a side of a call sounded to the other: a rating, the faults behind it, and both in words.
+import type { Call, Loss, Side } from '../../capture/call.js';
+import { count } from '../../formats/words.js';
+import { sumOf } from '../../recording/summary.js';
+import { estimateMos } from '../../rtp/intake/e-model.js';
+import { findFaults, type Fault } from './faults.js';
+import * as words from './findings.js';
+import { heardLosses, reportedLosses } from './heard-losses.js';
 import type { Moment } from './moments.js';
+import { listenerOf } from './parties.js';
 
 export interface Verdict {
   readonly rating: 'good' | 'fair' | 'poor' | 'bad' | 'silent';
   readonly headline: string;
   readonly findings: readonly string[];
+  /** The index of the side that listened. */
+  readonly heardBy: number;
+  readonly faults: readonly Fault[];
 }
 
-/** The bounds are those of user satisfaction in ITU-T G.107 annex B, rounded as the page shows the score. */
-export const RATINGS = [
-  { leastMos: 4, rating: 'good', headline: 'Good: few listeners would notice a fault' },
-  { leastMos: 3.6, rating: 'fair', headline: 'Fair: some dropouts could be heard' },
-  { leastMos: 3.1, rating: 'poor', headline: 'Poor: the audio was often choppy' },
-  { leastMos: 1, rating: 'bad', headline: 'Bad: the audio kept breaking up' },
+/** From the best to the worst. The bounds are those of user satisfaction in ITU-T G.107 annex B, to one decimal. */
+const RATINGS = [
+  { leastMos: 4, rating: 'good', name: 'Good' },
+  { leastMos: 3.6, rating: 'fair', name: 'Fair' },
+  { leastMos: 3.1, rating: 'poor', name: 'Poor' },
+  { leastMos: 0, rating: 'bad', name: 'Bad' },
 ] as const;
+const [GOOD, FAIR, POOR, BAD] = RATINGS.keys();
 
 /** About a word. A long call's mean hides such a moment, and it is what a customer remembers. */
 const BAD_MOMENT_MS = 300;
-/** With more, a phone's usual buffer of 40 to 60 ms has to drop packets or grow. */
-export const HIGH_JITTER_MS = 30;
+/** About a sentence. */
+const BAD_STRETCH_SECONDS = 5;
+const POOR_PACE_PERCENT = 90;
 /** −60 dB from full scale, which is above any of the codecs' idle noise. */
 const SILENT_PEAK = 33;
-const LONG_PAUSE_SECONDS = 5;
+const MAX_TOLD_FAULTS = 4;
 
-export function spansOfLosses({ losses }: Side): Span[] {
-  return losses.map(({ atSeconds, durationMs }) => ({
-    start: atSeconds,
-    end: Number((atSeconds + durationMs / 1000).toFixed(3)),
-  }));
+/** The bounds are for the narrowband scale, so every codec's loss is rated as that of G.711 in 20 ms packets. */
+function rankOfLoss(side: Side, losses: readonly Loss[]): number {
+  const reported = reportedLosses(side);
+  const lostMs = sumOf(losses, ({ durationMs }) => durationMs) + sumOf(reported, (span) => span.lostMs);
+  const sentMs =
+    side.receivedAudioMs + side.lostAudioMs + sumOf(side.relay?.hiddenLosses ?? [], ({ durationMs }) => durationMs);
+  const lossEvents = losses.length + sumOf(reported, ({ gaps }) => gaps);
+  const mos = estimateMos({
+    codec: 'pcmu',
+    sampleRate: 8000,
+    packetMs: 20,
+    decodedMs: Math.max(0, sentMs - lostMs),
+    lostMs,
+    lossEvents,
+  });
+  return RATINGS.findIndex(({ leastMos }) => Number((mos ?? 1).toFixed(1)) >= leastMos);
 }
 
-function describeLosses(side: Side, worst: Moment | undefined): string[] {
-  if (!worst) return ['All the audio arrived.'];
-  const { losses, lostAudioMs, receivedAudioMs } = side;
-  const share = percent(lostAudioMs, lostAudioMs + receivedAudioMs).replace(/^0\.0%/, 'Under 0.1%');
-  const longest = losses.reduce((one, other) => (other.durationMs > one.durationMs ? other : one));
-  const gap = `${formatLength(longest.durationMs / 1000)} at ${formatTime(longest.atSeconds)}`;
-  const lost = `${share} of the audio never arrived`;
-  if (losses.length === 1) return [`${lost}: one gap of ${gap}.`];
-  const findings = [`${lost}, in ${count(losses.length, 'gap')}. The longest was ${gap}.`];
-  if (worst.losses > 1 && worst.losses < losses.length) {
-    const amount = `${formatLength(worst.lostMs / 1000)} was lost within ${formatLength(worst.seconds)}`;
-    findings.push(`It was worst from ${formatTime(worst.atSeconds)}, when ${amount}.`);
+const lostSecondsOf = ({ seconds, lostPercent }: Fault): number => (seconds * (lostPercent ?? 100)) / 100;
+
+/** The best rating that a side with this fault can have. */
+function rankOfFault(fault: Fault, side: Side): number {
+  if (fault.kind === 'one-way') return BAD;
+  if (fault.kind === 'late') return FAIR;
+  if (fault.kind === 'slow-sender') return words.paceOf(side) < POOR_PACE_PERCENT ? POOR : FAIR;
+  if ((fault.lostPercent ?? 100) < 10 || lostSecondsOf(fault) < BAD_MOMENT_MS / 1000) return GOOD;
+  return lostSecondsOf(fault) >= BAD_STRETCH_SECONDS ? POOR : FAIR;
+}
+
+function judgeWithoutAudio(
+  call: Call,
+  index: number,
+  faults: readonly Fault[],
+): Pick<Verdict, 'headline' | 'findings'> {
+  if (call.signalling?.outcome === 'failed') {
+    const early =
+      call.sides[index].streams.length > 0
+        ? ['Its audio is from before any answer, such as a ringing tone or an announcement.']
+        : [];
+    const outcome = words.describeOutcome(call.signalling);
+    return {
+      headline: `The call never connected: ${outcome}`,
+      findings: [`Nobody answered it: the outcome of its SIP INVITE was “${outcome}”.`, ...early],
+    };
   }
-  return findings;
-}
-
-function describeJitter({ maxJitterMs, jitterMs }: Side, stepSeconds: number): string[] {
-  if (maxJitterMs <= HIGH_JITTER_MS) return [];
-  const step = jitterMs.reduce<number>((most, ms, index) => ((ms ?? 0) > (jitterMs[most] ?? 0) ? index : most), 0);
-  return [
-    `Packets came unevenly, with up to ${Math.round(maxJitterMs)} ms of jitter near ${formatTime(step * stepSeconds, 0)}. ` +
-      'A phone may have dropped the late ones or added delay, which the score does not count.',
+  if (faults.length === 0) {
+    const reason = call.signalling?.holds.length
+      ? 'The parties had agreed that audio need not flow both ways.'
+      : 'The capture has no answer to the call.';
+    return { headline: 'No audio in this direction', findings: [reason] };
+  }
+  const findings = [
+    `${listenerOf(call, index)} heard nothing, unless the audio took a path that the capture does not see.`,
+    'The capture has no audio from this side. A firewall, a NAT or a capture filter may have stopped it.',
   ];
-}
-
-/** The longest time in which nothing was sent. */
-function describePause(side: Side, { jitterStepSeconds, seconds }: Call): string[] {
-  const losses = spansOfLosses(side);
-  let longest: Span = { start: 0, end: 0 };
-  let start = 0;
-  for (const [step, ms] of [...side.jitterMs, 0].entries()) {
-    if (ms === null) continue;
-    const pause = { start, end: Math.min(seconds, step * jitterStepSeconds) };
-    if (lengthOf(pause) > lengthOf(longest) && !losses.some((loss) => overlaps(loss, pause))) longest = pause;
-    start = (step + 1) * jitterStepSeconds;
-  }
-  if (lengthOf(longest) < LONG_PAUSE_SECONDS) return [];
-  const when = `from ${formatTime(longest.start, 0)} to ${formatTime(longest.end, 0)}`;
-  return [`No audio came ${when}. That is normal on hold, or from a phone that sends nothing in silence.`];
+  return { headline: 'No audio in this direction: the call was one-way', findings };
 }
 
 /** `peak` is the side's largest sample. */
 export function judge(call: Call, index: number, moments: readonly Moment[], peak: number): Verdict {
   const side = call.sides[index];
-  const { estimatedMos } = side;
-  if (estimatedMos === null) {
-    const causes =
-      'It may have been blocked on its way, left out of the capture, or sent in a form that cannot be decoded.';
-    const findings = ['The capture has no playable audio from this side, so its channel is silent.', causes];
-    return { rating: 'silent', headline: 'No audio in this direction', findings };
+  const faults = findFaults(call, index);
+  const facts = { heardBy: 1 - index, faults };
+  if (side.streams.length === 0 || call.signalling?.outcome === 'failed') {
+    return { rating: 'silent', ...judgeWithoutAudio(call, index, faults), ...facts };
   }
-  const worst = moments.find((moment) => moment.side === index);
-  const jitter = describeJitter(side, call.jitterStepSeconds);
-  const findings = [...describeLosses(side, worst), ...jitter, ...describePause(side, call)];
-  if (peak < SILENT_PEAK) {
-    const silence = 'Packets arrived, but with no sound in them, as from a muted microphone.';
-    return { rating: 'silent', headline: 'Only silence was sent', findings: [silence, ...findings] };
+  const losses = heardLosses(side);
+  const weightOf = (fault: Fault): number => (fault.kind === 'late' ? 0 : lostSecondsOf(fault));
+  const worst = faults.toSorted(
+    (one, other) => rankOfFault(other, side) - rankOfFault(one, side) || weightOf(other) - weightOf(one),
+  );
+  const told = worst.slice(0, MAX_TOLD_FAULTS).sort((one, other) => one.atSeconds - other.atSeconds);
+  const silence = words.describeSilence(call, side, faults);
+  const findings = [
+    ...told.map((fault) => words.describeFault(fault, call, index)),
+    ...(faults.length > told.length
+      ? [`The call has ${count(faults.length - told.length, 'smaller fault')} too.`]
+      : []),
+    ...(faults.some(({ kind, where }) => !where && (kind === 'one-way' || kind === 'outage')) && losses.length === 0
+      ? []
+      : words.describeLosses(side, losses)),
+    ...words.describePlaces(side),
+    ...silence,
+    ...words.describeHolds(call),
+    ...words.describeUndecoded(side),
+  ];
+  if (peak < SILENT_PEAK && side.streams.every(({ problem }) => !problem)) {
+    const muted = `${listenerOf(call, index)} heard nothing: packets arrived, but with no sound in them, as from a muted microphone.`;
+    return { rating: 'silent', headline: 'Only silence was sent', findings: [muted, ...findings], ...facts };
   }
-  const { rating, headline } =
-    RATINGS.find(({ leastMos }) => Number(estimatedMos.toFixed(1)) >= leastMos) ?? RATINGS[3];
-  if (rating !== 'good') return { rating, headline, findings };
-  if (worst && worst.lostMs >= BAD_MOMENT_MS) {
-    return { rating: 'fair', headline: 'Fair: mostly clear, but it cut out at times', findings };
-  }
-  if (jitter.length > 0) return { rating: 'fair', headline: 'Fair: little was lost, but it came unevenly', findings };
-  return { rating, headline: worst ? headline : 'Good: no fault was found', findings };
+
+  const hasBadMoment = moments.some((moment) => moment.side === index && moment.lostMs >= BAD_MOMENT_MS);
+  const rank = Math.max(
+    rankOfLoss(side, losses),
+    hasBadMoment ? FAIR : GOOD,
+    worst.length > 0 ? rankOfFault(worst[0], side) : GOOD,
+  );
+  const { rating, name } = RATINGS[rank];
+  let summary = 'no fault was found';
+  if (silence.length > 0) summary = 'nothing was lost, but it had a long pause';
+  if (faults.length + losses.length + reportedLosses(side).length > 0)
+    summary = rank === GOOD ? 'few listeners would notice a fault' : 'some dropouts could be heard';
+  if (rank > GOOD && worst.length > 0) summary = words.summariseFault(worst[0], side);
+  return { rating, headline: `${name}: ${summary}`, findings, ...facts };
 }

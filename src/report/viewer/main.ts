@@ -21,11 +21,17 @@ const view = new View(timeline, audibleLosses());
 const drawPlots = createPlots(data, tracks, view);
 const playheads = findAll('.plots').map((plots) => plots.appendChild(document.createElement('i')));
 let animation = 0;
+/** The view of the worst moment that was last chosen. While that is in view, playback keeps to it. */
+let moment: Span | undefined;
+/** What was in view before the page was printed. */
+let beforePrint: Pick<View, 'span' | 'chosen'> | undefined;
 
 /** Of each channel's last row, which has them all. */
 function audibleLosses(): Span[] {
   const byChannel = new Map(rows.map(({ channel, losses }) => [channel, losses]));
-  const audible = [...byChannel.values()].flat().filter((loss) => clips.some((clip) => overlaps(clip, loss)));
+  const audible = [...byChannel.values()]
+    .flat()
+    .filter((loss) => clips.length === 0 || clips.some((clip) => overlaps(clip, loss)));
   return audible.sort((one, other) => one.start - other.start);
 }
 
@@ -41,11 +47,12 @@ function audioInView(): Span | undefined {
 function describeChoice(): string {
   const { chosen = 0, loss, losses } = view;
   if (loss) return `${chosen + 1} of ${losses.length}, ${formatLength(lengthOf(loss))}`;
-  return audioInView() ? '' : 'No audio here';
+  return audioInView() || clips.length === 0 ? '' : 'No audio here';
 }
 
 function showView(): void {
   player.setLoop(loopBox.checked ? audioInView() : undefined);
+  player.setPart(view.span === moment ? audioInView() : undefined);
   drawPlots(player.selected);
   setText(find('#choice'), describeChoice());
 }
@@ -161,6 +168,15 @@ function connectRow(plots: HTMLElement, index: number): void {
   });
 }
 
+/** Paper gets the whole timeline, whatever the zoom. */
+function setPrinting(isPrinting: boolean): void {
+  player.pause();
+  if (isPrinting) beforePrint ??= { span: view.span, chosen: view.chosen };
+  Object.assign(view, isPrinting ? { span: timeline, chosen: undefined } : beforePrint);
+  if (!isPrinting) beforePrint = undefined;
+  update();
+}
+
 document.body.classList.add('scripted');
 for (const [id, { run }] of Object.entries(COMMANDS)) onClick(find(`#${id}`), () => run?.());
 for (const id of ['#previous-loss', '#next-loss']) find<HTMLButtonElement>(id).disabled = view.losses.length === 0;
@@ -176,6 +192,7 @@ for (const button of findAll('.moment')) {
   onClick(button, () => {
     view.chosen = undefined;
     view.show({ start: Number(button.dataset.start), end: Number(button.dataset.end) });
+    moment = view.span;
     moveTo();
     player.play();
     reveal(findAll('.row')[Number(button.dataset.row)]);
@@ -189,5 +206,9 @@ addEventListener('keydown', onKey);
 addEventListener('focusin', ({ target }) => (target as Element).matches(':focus-visible') && reveal(target as Element));
 addEventListener('pagehide', () => player.pause());
 addEventListener('pageshow', update);
+addEventListener('beforeprint', () => setPrinting(true));
+addEventListener('afterprint', () => setPrinting(false));
+// Only by now are the plots as wide as the paper.
+matchMedia('print').addEventListener('change', showView);
 new ResizeObserver(showView).observe(find('#axis'));
 update();

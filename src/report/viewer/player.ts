@@ -18,6 +18,8 @@ export class Player {
   #voices: Voice[] = [];
   #selected = 0;
   #loop: Span | undefined;
+  /** The part at whose end playback stops, and goes back to its start. */
+  #part: Span | undefined;
   /** The position at the context's time `#startedAt`, or where playback is paused. */
   #offset = 0;
   #startedAt = 0;
@@ -38,13 +40,13 @@ export class Player {
   get position(): number {
     if (!this.#context || !this.isPlaying) return this.#offset;
     const position = this.#offset + Math.max(0, this.#context.currentTime - this.#startedAt);
-    if (!this.#loop) return Math.min(position, this.#buffers[0].duration);
+    if (!this.#loop) return Math.min(position, this.#part?.end ?? this.#buffers[0].duration);
     const { start, end } = this.#loop;
     return start + (Math.max(0, position - start) % (end - start));
   }
 
   play(): void {
-    if (this.isPlaying) return;
+    if (this.isPlaying || this.#buffers.length === 0) return;
     // Sources interpolate linearly, which would dull the sound and add images of it. At the tracks' own rate, and on
     // whole samples, they have nothing to interpolate.
     const { sampleRate, duration } = this.#buffers[0];
@@ -52,7 +54,7 @@ export class Player {
     // Browsers let a context sound only once the user has acted.
     const context = (this.#context ??= new AudioContext({ sampleRate }));
     void context.resume();
-    const { start, end } = this.#loop ?? { start: 0, end: duration };
+    const { start, end } = this.#loop ?? this.#part ?? { start: 0, end: duration };
     this.#offset = onASample(this.#offset < start || this.#offset >= end ? start : this.#offset);
 
     const loop = { loop: this.#loop !== undefined, loopStart: onASample(start), loopEnd: onASample(end) };
@@ -63,11 +65,11 @@ export class Player {
     this.#startedAt = onASample(context.currentTime + LEAD_SECONDS);
     for (const { source, gain } of this.#voices) {
       source.connect(gain).connect(context.destination);
-      source.start(this.#startedAt, this.#offset);
+      source.start(this.#startedAt, this.#offset, this.#loop ? undefined : end - this.#offset);
     }
     this.#voices[0].source.onended = () => {
       this.pause();
-      this.#offset = 0;
+      this.#offset = start;
       this.#onEnded();
     };
   }
@@ -95,6 +97,11 @@ export class Player {
   setLoop(loop: Span | undefined): void {
     if (loop?.start === this.#loop?.start && loop?.end === this.#loop?.end) return;
     this.#restartAfter(() => (this.#loop = loop));
+  }
+
+  setPart(part: Span | undefined): void {
+    if (part?.start === this.#part?.start && part?.end === this.#part?.end) return;
+    this.#restartAfter(() => (this.#part = part));
   }
 
   #restartAfter(change: () => void): void {

@@ -31,8 +31,13 @@ export function createPlots(data: ViewerData, tracks: readonly AudioBuffer[], vi
     drawTimeAxis(axis, span);
     data.rows.forEach(({ track = chosenTrack, channel, losses, envelope, series = {}, marks = [] }, index) => {
       const canvas = (name: string): HTMLCanvasElement => find(`.${name}`, stacks[index]);
-      const sound = { samples: tracks[track].getChannelData(channel), sampleRate, clips, peak };
-      drawWaveform(canvas('waveform'), sound, span, envelope);
+      const sound = {
+        samples: tracks.at(track)?.getChannelData(channel) ?? new Float32Array(),
+        sampleRate,
+        clips,
+        peak,
+      };
+      if (tracks.length > 0) drawWaveform(canvas('waveform'), sound, span, envelope);
       drawLosses(canvas('losses'), losses, span, loss);
       if (shownView === drawnView) return;
       if (canvas('spectrogram')) drawSpectrogram(canvas('spectrogram'), sound, span);

@@ -43,7 +43,7 @@ export function pageTimeOf(clips: readonly Span[], audioSeconds: number): number
     if (audioSeconds < lengthOf(clip)) return clip.start + audioSeconds;
     audioSeconds -= lengthOf(clip);
   }
-  return clips[clips.length - 1].end;
+  return clips.at(-1)?.end ?? 0;
 }
 
 /** "7.3 s", "1:07.3" or "1:01:07.3". */

@@ -1,4 +1,4 @@
-// Which part of the timeline is in view, and which loss is chosen. A chosen loss stays in view until the user leaves it.
+// Which part of the timeline is in view, and which loss is chosen. A loss stays chosen until the view leaves it.
 import { lengthOf, overlaps, shareOf, spanAround, timeAt, type Span } from './time.js';
 
 const NARROWEST_VIEW_SECONDS = 0.05;
@@ -41,7 +41,7 @@ export class View {
 
   /** Turns the page when the playhead has left it. Returns whether it did. */
   follow(position: number): boolean {
-    if (this.loss || this.includes(position)) return false;
+    if (this.includes(position)) return false;
     this.scroll(shareOf(this.span, position));
     return true;
   }

@@ -37,6 +37,8 @@ const WIDEBAND_SCALE = 1.29;
 const TOTAL_LOSS_IMPAIRMENT = 95;
 /** G.107 table 3: the permitted range of BurstR ends here. */
 const MAX_BURST_RATIO = 8;
+/** Ro and Roe, with the default noise and loudness. */
+const SIGNAL_TO_NOISE = 94.77;
 /** G.107 table 1: mT, the least delay that is noticed, in the default class. */
 const UNNOTICED_DELAY_MS = 100;
 
@@ -45,10 +47,21 @@ function effectiveImpairment([impairment, robustness]: Equipment, lossPercent: n
   return impairment + ((TOTAL_LOSS_IMPAIRMENT - impairment) * lossPercent) / (lossPercent / burstRatio + robustness);
 }
 
-/** Idd, by G.107 equations 7-27 and 7-28. */
+/** Idte and Idle, by G.107 clause 7.4, with the default echo losses: a TELR of 65 dB and a WEPL of 110 dB. */
+function echoImpairment(delayMs: number): number {
+  const soften = (excess: number, knee: number): number => excess / 2 + Math.sqrt(excess ** 2 / 4 + knee);
+  const weightedLoss =
+    65 - 40 * Math.log10((1 + delayMs / 10) / (1 + delayMs / 150)) + 6 * Math.exp(-0.3 * delayMs ** 2);
+  const talker = (soften(SIGNAL_TO_NOISE - (80 + 2.5 * (weightedLoss - 14)), 100) - 1) * (1 - Math.exp(-delayMs));
+  return talker + soften(SIGNAL_TO_NOISE - 10.5 * (110 + 7) * (2 * delayMs + 1) ** -0.25, 169);
+}
+
+/** What delay adds to Id: Idd, by G.107 equations 7-27 and 7-28, and the echo, which the default rating has at 0 ms. */
 function delayImpairment(delayMs: number): number {
   const x = Math.log2(Math.max(1, delayMs / UNNOTICED_DELAY_MS));
-  return 25 * ((1 + x ** 6) ** (1 / 6) - 3 * (1 + (x / 3) ** 6) ** (1 / 6) + 2);
+  return (
+    25 * ((1 + x ** 6) ** (1 / 6) - 3 * (1 + (x / 3) ** 6) ** (1 / 6) + 2) + echoImpairment(delayMs) - echoImpairment(0)
+  );
 }
 
 /** G.107 equation B-4, which dips a little below 1 at the lowest ratings. */

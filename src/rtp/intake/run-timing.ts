@@ -68,7 +68,9 @@ export class RunTiming {
       const countedMs = (packet.index - latest.index) * this.packetMs;
       this.timestampJumped = advances && (stepMs < -JUMP_MS || Math.min(-differenceMs, stepMs - countedMs) > JUMP_MS);
       if (!this.timestampJumped) {
-        this.jitterMs += (Math.abs(differenceMs) - this.jitterMs) / 16;
+        // Nor does a marked step that the arrivals do not share, as where a prompt is spliced in or a hold ends.
+        const isSplice = packet.marker && advances && Math.abs(differenceMs) > EARLY_LIMIT_MS;
+        if (!isSplice) this.jitterMs += (Math.abs(differenceMs) - this.jitterMs) / 16;
         // A step that is too short is the sender's doing, and no sign of a queue.
         const laterMs = differenceMs - (advances ? Math.max(0, latest.durationMs - stepMs) : 0);
         this.queuedMs = Math.min(Math.max(0, this.queuedMs + laterMs), MAX_QUEUED_MS);
