@@ -44,6 +44,9 @@ export function findCut(
   // A sender takes a moment to stop after the BYE.
   if (timeMs > (flow.call?.endMs ?? Infinity) + (isBroken ? 0 : SIGNALLING_SLACK_MS)) return cut;
   if (!isBroken || step === 1) return undefined;
+  // While the call was moved elsewhere, the sender's numbers may have run on in packets that were not for this route.
+  const wasReplaced = (ms: number): boolean => ms < timeMs && ms > flow.last.timeMs - SIGNALLING_SLACK_MS;
+  if (flow.claim?.ends.some(({ description }) => wasReplaced(description?.untilMs ?? Infinity))) return cut;
   const detour = sibling();
   if (detour && detour !== flow && sharesEnd(flow, detour) && continues(flow, detour)) return cut;
   const isRenumbered = (step & 0xffff) > waitMs / SHORTEST_PACKET_MS;

@@ -18,7 +18,9 @@ const FAULTS = ['none', 'one-way', 'outage', 'loss', 'late', 'slow-sender', 'los
 function payloadsOf(hz) {
   const encoder = createEncoder({ codec: 'pcmu' });
   const sample = (n) => TONE_LEVEL * Math.sin((2 * Math.PI * hz * n) / 8000);
-  return [0, 1, 2, 3, 4].map((packet) => encoder.encodeFrame(Int16Array.from({ length: 160 }, (_, n) => sample(160 * packet + n))));
+  return [0, 1, 2, 3, 4].map((packet) =>
+    encoder.encodeFrame(Int16Array.from({ length: 160 }, (_, n) => sample(160 * packet + n))),
+  );
 }
 
 /** At most 50 calls, since there are no more tones. */
@@ -39,17 +41,32 @@ export function busyPbx(seed, callCount) {
     };
     // Phones all use one port number. A trunk and a NAT have one host for many calls, and few ports.
     const phones = [`192.0.2.${10 + line}:4000`, `192.0.2.${100 + index}:4000`, `${TRUNK}:${30000 + 2 * line}`];
-    const caller = shape === 'nat' ? party(`${OFFICE_NAT}:${50000 + 2 * line}`, `192.168.1.${2 + below(3)}:4000`) : party(phones[below(3)]);
+    const caller =
+      shape === 'nat'
+        ? party(`${OFFICE_NAT}:${50000 + 2 * line}`, `192.168.1.${2 + below(3)}:4000`)
+        : party(phones[below(3)]);
     const callee = party(`${PBX}:${10000 + 2 * line}`);
     const third = party(`198.51.100.2:${10000 + 2 * line}`);
     // Nothing could tell a call without SIP from the one before, if it began at once on the same two ports.
     const startMs = freeAtMs[line] + (shape === 'no SIP' ? 2500 : 50) + below(1500);
     const answerMs = startMs + 1200;
     const endMs = answerMs + 17_000 + 20 * below(100);
-    const sip = new SipCall(`call-${index % 7}-${line}`, { caller: `a${index}`, callee: `b${index}`, hosts: [caller.at, callee.at] });
+    const sip = new SipCall(`call-${index % 7}-${line}`, {
+      caller: `a${index}`,
+      callee: `b${index}`,
+      hosts: [caller.at, callee.at],
+    });
     const [fromMs, untilMs] = [answerMs + 6000 + 20 * below(100), answerMs + 13_000];
     const side = below(2);
-    const truth = { shape, fault, side, from: `sip:a${index}@example.com`, tones: [caller.hz, callee.hz, third.hz], fromMs, untilMs };
+    const truth = {
+      shape,
+      fault,
+      side,
+      from: `sip:a${index}@example.com`,
+      tones: [caller.hz, callee.hz, third.hz],
+      fromMs,
+      untilMs,
+    };
     calls.push(Object.assign(truth, { ssrcs: [caller.ssrc, callee.ssrc], talkMs: [0, 0] }));
 
     function talk(sender, listener, channel, beginMs, stopMs) {
@@ -59,7 +76,12 @@ export function busyPbx(seed, callCount) {
       let [lost, lostAtLastReport] = [0, 0];
       for (let ms = beginMs, n = 0; ms < stopMs; ms += isSlow ? 30 : 20, n++) {
         if (fault === 'one-way' && channel === side && ms >= fromMs) return void (truth.untilMs = endMs);
-        const header = { ssrc: sender.ssrc, sequence: sender.sequence++, timestamp: 8 * (beginMs + 20 * n), marker: n === 0 };
+        const header = {
+          ssrc: sender.ssrc,
+          sequence: sender.sequence++,
+          timestamp: 8 * (beginMs + 20 * n),
+          marker: n === 0,
+        };
         const isUnlucky = random() < 0.3;
         const isLost = isFaulty('outage', ms) || (isFaulty('loss', ms) && isUnlucky);
         if (isLost || (isFaulty('loss after the capture', ms) && isUnlucky)) lost++;
@@ -69,7 +91,12 @@ export function busyPbx(seed, callCount) {
           truth.talkMs[channel] += 20;
         }
         if (n % 50 !== 49 || isLost || isFaulty('late', ms)) continue;
-        const block = { ssrc: sender.ssrc, fractionLost: (lost - lostAtLastReport) / 50, packetsLost: lost, highestSequenceNumber: header.sequence };
+        const block = {
+          ssrc: sender.ssrc,
+          fractionLost: (lost - lostAtLastReport) / 50,
+          packetsLost: lost,
+          highestSequenceNumber: header.sequence,
+        };
         const blocks = [{ ...block, jitterTicks: 8, lastSenderReport: 0, delaySinceSenderReportMs: 0 }];
         records.push(sendTo(ms + 15, listener.at, sender.at, writeRtcp({ ssrc: listener.ssrc, blocks }, 'phone'), 1));
         lostAtLastReport = lost;

@@ -60,17 +60,22 @@ async function examine(seed, tally) {
   const pages = new Map(calls.map((truth) => [truth, []]));
   for (const [call, report] of reports) {
     const ssrcs = call.sides.flatMap(({ streams }) => streams.map(({ ssrc }) => parseInt(ssrc, 16)));
-    const truth = calls.find((each) => (call.from ? each.from === call.from : each.ssrcs.some((ssrc) => ssrcs.includes(ssrc))));
+    const truth = calls.find((each) =>
+      call.from ? each.from === call.from : each.ssrcs.some((ssrc) => ssrcs.includes(ssrc)),
+    );
     pages.get(truth)?.push(report);
-    if (!truth || foreignTones(report.withHoles.samples, truth.tones, tones).length > 0) tally.leaks.push(`seed ${seed}: ${call.from} at ${call.startSeconds} s`);
+    if (!truth || foreignTones(report.withHoles.samples, truth.tones, tones).length > 0)
+      tally.leaks.push(`seed ${seed}: ${call.from} at ${call.startSeconds} s`);
   }
   for (const [truth, [report, ...more]] of pages) {
     if (truth.shape === 'no SIP') continue;
     const name = `seed ${seed}: ${truth.from}, ${truth.shape}, ${truth.fault} on side ${truth.side}`;
     tally.calls++;
-    const isWhole = more.length === 0 && report?.call.sides.every(({ receivedAudioMs }, n) => receivedAudioMs === truth.talkMs[n]);
+    const isWhole =
+      more.length === 0 && report?.call.sides.every(({ receivedAudioMs }, n) => receivedAudioMs === truth.talkMs[n]);
     if (!isWhole) tally.split.push(name);
-    else if (!namesFault(report, truth)) tally.misjudged.push(`${name}: ${JSON.stringify([0, 1].map((n) => report.verdict(n).faults))}`);
+    else if (!namesFault(report, truth))
+      tally.misjudged.push(`${name}: ${JSON.stringify([0, 1].map((n) => report.verdict(n).faults))}`);
   }
 }
 

@@ -1,9 +1,12 @@
 // The SIP, RTP and RTCP of calls between places such as '10.0.0.1:4000', as the records of a capture.
 import { rtp, sdp } from '../formats/frames.js';
+import { seededRandom } from '../support/audio.js';
 import { datagramAt } from './calls.js';
 
 const hostOf = (place) => place.split(':')[0];
 const portOf = (place) => Number(place.split(':')[1]);
+const random = seededRandom(1);
+const NOISE = new Uint8Array(65_536).map(() => 256 * random());
 const blanks = new Map();
 
 /** RTCP has a `portOffset` of 1. */
@@ -56,12 +59,46 @@ export class SipCall {
   }
 
   #send(ms, sender, startLine, sequence, { place, direction, tag = this.callee, isCallees }) {
-    const parties = [`<sip:${this.caller}@example.com>;tag=${this.caller}`, `<sip:${this.callee}@example.com>${tag && `;tag=${tag}`}`];
+    const parties = [
+      `<sip:${this.caller}@example.com>;tag=${this.caller}`,
+      `<sip:${this.callee}@example.com>${tag && `;tag=${tag}`}`,
+    ];
     const [from, to] = isCallees ? parties.reverse() : parties;
-    const body = place ? `${sdp(hostOf(place), portOf(place), this.formats, this.profile)}a=${direction ?? 'sendrecv'}\r\n` : '';
-    const head = [startLine, `From: ${from}`, `To: ${to}`, `Call-ID: ${this.id}`, `CSeq: ${sequence}`, `Content-Length: ${body.length}`];
+    const body = place
+      ? `${sdp(hostOf(place), portOf(place), this.formats, this.profile)}a=${direction ?? 'sendrecv'}\r\n`
+      : '';
+    const head = [
+      startLine,
+      `From: ${from}`,
+      `To: ${to}`,
+      `Call-ID: ${this.id}`,
+      `CSeq: ${sequence}`,
+      `Content-Length: ${body.length}`,
+    ];
     const [source, destination] = [sender, 1 - sender].map((party) => `${hostOf(this.hosts[party])}:5060`);
     this.records.push(sendTo(ms, source, destination, [...head, '', body].join('\r\n')));
     return this;
   }
+}
+
+export const answered = (ms, callers, callees, { id = 'one', ...options } = {}) =>
+  new SipCall(id, { hosts: [callers, callees], ...options }).invite(ms, callers).respond(ms + 50, '200 OK', callees);
+
+/** Packets of 20 ms whose numbers follow the clock, so that an SSRC runs on. `n` counts them from the time 0. */
+export function flow(ssrc, from, to, startMs, endMs, options = {}) {
+  const { isLost, delayMs, ticksOf = (n) => 160 * n, isMarked, payloadType, bytes = 160, voice = ssrc } = options;
+  const records = [];
+  for (let n = Math.ceil(startMs / 20); 20 * n < endMs; n++) {
+    const start = (61 * n + 20_011 * voice) % 65_000;
+    const payload = NOISE.subarray(start, start + bytes);
+    const header = {
+      ssrc,
+      sequence: options.sequenceOf?.(n) ?? n,
+      timestamp: ticksOf(n),
+      marker: isMarked?.(n),
+      payloadType,
+    };
+    if (!isLost?.(n)) records.push(sendRtp(20 * n + (delayMs?.(n) ?? 0), from, to, header, payload));
+  }
+  return records;
 }

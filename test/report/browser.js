@@ -29,9 +29,9 @@ function tapAudio() {
     }
     return connect.call(this, target);
   };
-  AudioBufferSourceNode.prototype.start = function (when, offset) {
-    window.starts.push({ when, offset, loop: this.loop ? [this.loopStart, this.loopEnd] : null });
-    start.call(this, when, offset);
+  AudioBufferSourceNode.prototype.start = function (when, offset, seconds) {
+    window.starts.push({ when, offset, seconds, loop: this.loop ? [this.loopStart, this.loopEnd] : null });
+    start.call(this, when, offset, seconds);
   };
   window.outputPeak = (channel) => {
     const samples = new Float32Array(512);

@@ -1,9 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { byTime } from '../capture/calls.js';
 import { pcap } from '../formats/frames.js';
 import { encodePackets } from '../support/audio.js';
-import { needData } from '../support/needs.js';
+import { needData, ROOT } from '../support/needs.js';
 import { buildCall, range, tone } from './calls.js';
 import { parsePage, useWorkspace } from './workspace.js';
 
@@ -21,12 +23,12 @@ describe('voxmend report', () => {
   const everyNth = (step) => range(1, 1000 / step).map((index) => index * step);
 
   for (const [situation, caller, rating, words] of [
-    ['a whole side', clean, 'good', 'All the audio arrived'],
+    ['a whole side', clean, 'good', 'no fault was found'],
     ['4% of loss', { ...clean, lost: everyNth(25) }, 'fair', 'in 39 gaps'],
-    ['20% of loss', { ...clean, lost: everyNth(5) }, 'bad', 'kept breaking up'],
+    ['20% of loss', { ...clean, lost: everyNth(5) }, 'bad', 'broke up from 0 s to 20 s'],
     ['one outage that the mean hides', { payloads: tone(120), lost: range(3500, 3530) }, 'fair', '600 ms at 1:10.0'],
     ['jitter without loss', { ...clean, delayMs: (index) => 60 * (index % 2) }, 'fair', 'ms of jitter'],
-    ['a side that stops early', { payloads: tone(8) }, 'good', 'No audio came from 8 s to 20 s'],
+    ['a side that stops early', { payloads: tone(8) }, 'bad', 'one-way audio from 8 s to 20 s'],
     ['a muted side', { payloads: encodePackets('g722', new Int16Array(320000)) }, 'silent', 'Only silence was sent'],
     ['a missing side', { payloads: [] }, 'silent', 'No audio in this direction'],
   ]) {
@@ -71,6 +73,36 @@ describe('voxmend report', () => {
     const placeOf = (seconds) => Math.round(seconds * BYTES_A_SECOND);
     const expected = Buffer.concat(data.clips.map(({ start, end }) => whole.subarray(placeOf(start), placeOf(end))));
     expect(wavs[1].subarray(-4 * data.sampleCount).equals(expected)).to.equal(true);
+  });
+
+  it('masks keys and their sound, unless it is asked to show them', () => {
+    report(buildCall({ ...clean, keys: { 300: 7 } }, clean));
+    succeed('report call.pcap -o keys.html --show-keys');
+    const [masked, shown] = ['call.html', 'keys.html'].map((name) => {
+      const { wavs, data } = parsePage(read(name));
+      const justBefore = wavs[0].subarray(44 + 5.94 * BYTES_A_SECOND).subarray(0, 0.04 * BYTES_A_SECOND);
+      const isHeard = justBefore.some((byte, at) => at % 4 < 2 && byte !== 0);
+      return [data.rows[0].marks[0].label, /Keys pressed<\/th>\s*<td>(.)/.exec(read(name))[1], isHeard];
+    });
+    expect([masked, shown]).to.deep.equal([
+      ['•', '•', false],
+      ['7', '7', true],
+    ]);
+  });
+
+  it('names the cause if it has too little address space to start', () => {
+    const command = [
+      '-c',
+      'ulimit -v 8000000 && exec "$@"',
+      'sh',
+      process.execPath,
+      join(ROOT, 'dist/cli/main.js'),
+      '--help',
+    ];
+    const { stdout, stderr } = spawnSync('sh', command, { encoding: 'utf8' });
+    expect(stdout + stderr)
+      .to.match(/^Usage:|ulimit/)
+      .and.not.include('RangeError');
   });
 
   it('gives all that a cut-short capture has, and says so on the page', () => {

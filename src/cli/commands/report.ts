@@ -57,7 +57,7 @@ function pathsOf(output: string, calls: readonly Call[], warn: (message: string)
 }
 
 function describe(report: CallReport, output: OutputFile): string[] {
-  const sides = report.call.sides.flatMap((_, side) => {
+  const sides = report.judgedSides.flatMap((side) => {
     const { headline, findings } = report.verdict(side);
     const score = report.scoreOf(side) ? ` (MOS ${report.scoreOf(side)})` : '';
     const lines = [headline + score, ...findings].map((line) => `  ${line}`);

@@ -61,6 +61,8 @@ function parseMessage(text: string): SipMessage | undefined {
   const head = isSip ? text.split(BLANK_LINE, 1)[0] : '';
   const [from, to] = [readParty(header(head, 'From|f')), readParty(header(head, 'To|t'))];
   const [sequence, answered = isSip ? 'INVITE' : ''] = header(head, 'CSeq').split(' ');
+  // Half a line, as a snap length leaves it, would name another port or another codec.
+  const isCutShort = text.length - head.length - '\r\n\r\n'.length < Number(header(head, 'Content-Length|l'));
   return {
     callId: fieldOf(header(head, 'Call-ID|i')),
     from: from.uri,
@@ -71,7 +73,7 @@ function parseMessage(text: string): SipMessage | undefined {
     sequence: Number(sequence) || 0,
     status: Number(status),
     reason: fieldOf(reason),
-    sdp,
+    sdp: isCutShort ? sdp.slice(0, sdp.lastIndexOf('\n') + 1) : sdp,
   };
 }
 

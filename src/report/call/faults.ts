@@ -3,7 +3,7 @@ import type { Call, Period, Side } from '../../capture/call.js';
 import { round } from '../../formats/words.js';
 import { sumOf } from '../../recording/summary.js';
 import { lengthOf, type Span } from '../viewer/time.js';
-import { heardLosses, reportedLosses, spanOfLoss, type LostSpan } from './heard-losses.js';
+import { heardLosses, HOLD_SLACK_SECONDS, reportedLosses, spanOfLoss, type LostSpan } from './heard-losses.js';
 
 export type FaultKind = 'not-connected' | 'one-way' | 'outage' | 'loss' | 'slow-sender' | 'late';
 
@@ -27,8 +27,6 @@ const LIGHT = { share: 0.005, seconds: 10 };
 const LEAST_SILENCE_SECONDS = 3;
 /** A sender that has paused this often sends nothing in silence. */
 const PAUSES_OF_A_HABIT = 3;
-/** Audio stops and starts within this time of the SIP that says so. */
-const HOLD_SLACK_SECONDS = 1;
 const MAX_LATE_BREAK_SECONDS = 3;
 
 export const spanOf = ({ atSeconds, seconds }: Period): Span => ({ start: atSeconds, end: atSeconds + seconds });
@@ -179,7 +177,7 @@ export function findFaults(call: Call, index: number): Fault[] {
   return [
     ...silenceFaults(call, index),
     ...unheardFaults(side),
-    ...lossFaults(heardLosses(side).map(spanOfLoss), 'before-capture'),
+    ...lossFaults(heardLosses(call, side).map(spanOfLoss), 'before-capture'),
     ...lossFaults(reportedLosses(side), 'after-capture'),
     ...slow.map(({ startSeconds, seconds }) =>
       faultOf('slow-sender', { start: startSeconds, end: startSeconds + seconds }),

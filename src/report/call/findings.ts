@@ -45,7 +45,9 @@ export function describeFault(fault: Fault, call: Call, index: number): string {
   }
   if (kind === 'slow-sender')
     return `${listener} heard gaps ${time}: the audio was sent at ${paceOf(side)}% of real time.`;
-  return `${listener} missed ${Math.round(lostPercent ?? 0) || 'under 1'}% of the audio ${time}${source}.`;
+  const heard =
+    (lostPercent ?? 0) < BREAKING_PERCENT ? 'had short gaps in' : `missed ${Math.round(lostPercent ?? 0)}% of`;
+  return `${listener} ${heard} the audio ${time}${source}.`;
 }
 
 export function describeLosses(side: Side, losses: readonly Loss[]): string[] {

@@ -1,9 +1,11 @@
 // The losses that a side's listener had, which are not always those of the capture.
-import type { Loss, Side } from '../../capture/call.js';
+import type { Call, Loss, Side } from '../../capture/call.js';
 import type { Span } from '../viewer/time.js';
 
 /** A report comes this much after the last packet that it counts, at most. */
 const REPORT_LAG_SECONDS = 1;
+/** Audio stops and starts within this time of the SIP that says so. */
+export const HOLD_SLACK_SECONDS = 1;
 
 /** Audio that was lost within a span. That is all of the span if the capture shows the gap itself. */
 export interface LostSpan extends Span {
@@ -42,10 +44,16 @@ function missedByCapture({ losses, receiverReports }: Side): Set<Loss> {
   return missed;
 }
 
-/** The gaps that lay before the capture point, in order. */
-export function heardLosses(side: Side): Loss[] {
+/** The gaps that lay before the capture point, in order. Some senders count packets on hold without sending them. */
+export function heardLosses({ signalling }: Call, side: Side): Loss[] {
   const missed = missedByCapture(side);
-  const own = side.losses.filter((loss) => !missed.has(loss));
+  const isHeld = ({ start, end, lostMs }: LostSpan): boolean =>
+    lostMs >= 1000 &&
+    (signalling?.holds ?? []).some(
+      ({ atSeconds, seconds }) =>
+        start > atSeconds - HOLD_SLACK_SECONDS && end < atSeconds + seconds + HOLD_SLACK_SECONDS,
+    );
+  const own = side.losses.filter((loss) => !missed.has(loss) && !isHeld(spanOfLoss(loss)));
   return [...own, ...(side.relay?.hiddenLosses ?? [])].sort((one, other) => one.atSeconds - other.atSeconds);
 }
 

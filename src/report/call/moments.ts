@@ -22,7 +22,7 @@ const STRETCH_SECONDS = 60;
 const MAX_PAGE_SAMPLES = 1_440_000;
 
 function* momentsOf(call: Call, side: number): Generator<Moment & { stretch: number }> {
-  const losses = heardLosses(call.sides[side]);
+  const losses = heardLosses(call, call.sides[side]);
   let [end, lostMs, stretch] = [0, 0, 0];
   for (const [first, { atSeconds, durationMs }] of losses.entries()) {
     while (losses[end]?.atSeconds < atSeconds + MOMENT_SECONDS) lostMs += losses[end++].durationMs;

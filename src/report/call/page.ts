@@ -208,9 +208,7 @@ export function renderCallReport(report: CallReport, inputName: string, warnings
     call.from && call.to ? `${call.from} to ${call.to}` : `${report.addressOf(0)} and ${report.addressOf(1)}`;
   const head = { kind: 'Call quality report', title, facts: factsOf(report, inputName) };
   const notes = warnings.map((warning) => html`<p class="warning">About the capture: ${warning}.</p>`);
-  // A call that never connected has one verdict, which is the same for both sides.
-  const judged = call.signalling?.outcome === 'failed' ? [1] : [0, 1];
-  const verdicts = html`<div class="columns">${judged.map((side) => renderVerdict(report, side))}</div>
+  const verdicts = html`<div class="columns">${report.judgedSides.map((side) => renderVerdict(report, side))}</div>
     ${notes}`;
   if (call.seconds === 0) return page.renderPage({ ...head, body: verdicts });
 

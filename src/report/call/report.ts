@@ -45,6 +45,11 @@ export class CallReport {
     return this.hasAudio && this.clips[0].start === 0 && this.clips[0].end >= this.call.seconds;
   }
 
+  /** A call that never connected has one verdict, which is told as the caller heard it. */
+  get judgedSides(): number[] {
+    return this.call.signalling?.outcome === 'failed' ? [1] : [0, 1];
+  }
+
   /** Of a side, once the call has been decoded. */
   verdict(side: number): Verdict {
     return (this.#verdicts[side] ??= judge(
@@ -60,7 +65,8 @@ export class CallReport {
     const side = this.call.sides[index];
     const { rating, faults } = this.verdict(index);
     const isOfLosses =
-      faults.every(({ where }) => where === 'before-capture') && heardLosses(side).length === side.losses.length;
+      faults.every(({ where }) => where === 'before-capture') &&
+      heardLosses(this.call, side).length === side.losses.length;
     return rating !== 'silent' && isOfLosses ? side.estimatedMos?.toFixed(1) : undefined;
   }
 

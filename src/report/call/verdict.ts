@@ -102,7 +102,7 @@ export function judge(call: Call, index: number, moments: readonly Moment[], pea
   if (side.streams.length === 0 || call.signalling?.outcome === 'failed') {
     return { rating: 'silent', ...judgeWithoutAudio(call, index, faults), ...facts };
   }
-  const losses = heardLosses(side);
+  const losses = heardLosses(call, side);
   const weightOf = (fault: Fault): number => (fault.kind === 'late' ? 0 : lostSecondsOf(fault));
   const worst = faults.toSorted(
     (one, other) => rankOfFault(other, side) - rankOfFault(one, side) || weightOf(other) - weightOf(one),
