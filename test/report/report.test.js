@@ -24,7 +24,7 @@ describe('voxmend report', () => {
 
   for (const [situation, caller, rating, words] of [
     ['a whole side', clean, 'good', 'no fault was found'],
-    ['4% of loss', { ...clean, lost: everyNth(25) }, 'fair', 'in 39 gaps'],
+    ['5% of loss', { ...clean, lost: everyNth(20) }, 'fair', 'in 49 gaps'],
     ['20% of loss', { ...clean, lost: everyNth(5) }, 'bad', 'broke up from 0 s to 20 s'],
     ['one outage that the mean hides', { payloads: tone(120), lost: range(3500, 3530) }, 'fair', '600 ms at 1:10.0'],
     ['jitter without loss', { ...clean, delayMs: (index) => 60 * (index % 2) }, 'fair', 'ms of jitter'],

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { listStreams, readCalls } from 'voxmend/recording';
-import { CallReport, estimateMos, writeRtcp } from '../../dist/internal/index.js';
+import { CallReport, writeRtcp } from '../../dist/internal/index.js';
 import { byTime } from '../capture/calls.js';
 import { answered, flow, sendTo, SipCall } from '../capture/sip-calls.js';
 import { pcap } from '../formats/frames.js';
@@ -181,11 +181,6 @@ describe('the verdict on a side', () => {
       expect(text)
         .to.include('192.0.2.9. The leg into it lost 20 packets, and the leg out of it lost 1.')
         .and.include('400 ms');
-  });
-
-  it('counts the default echo of G.107, by which G.711 at 250 ms scores 3.99', () => {
-    const call = { codec: 'pcmu', sampleRate: 8000, packetMs: 20, decodedMs: 1000, lostMs: 0, lossEvents: 0 };
-    expect(estimateMos({ ...call, delayMs: 250 })).to.be.closeTo(3.99, 0.01);
   });
 });
 

@@ -152,14 +152,16 @@ function unheardFaults(side: Side): Fault[] {
 function lateFaults(call: Call, { jitterMs, pauses }: Side): Fault[] {
   const step = call.jitterStepSeconds;
   const spans: { start: number; end: number }[] = [];
-  // A sender whose timestamps leave a pause out seems late when it goes on.
+  // A sender whose timestamps leave a pause out seems late when it goes on, until the estimate has decayed.
   const resumptions = new Set(
     pauses.flatMap(({ atSeconds, seconds }) =>
-      [-1, 0, 1, 2, 3].map((after) => Math.floor((atSeconds + seconds + after) / step)),
+      [0, 0.5].map((after) => Math.floor((atSeconds + seconds + after) / step)),
     ),
   );
+  let decayingMs = 0;
   jitterMs.forEach((ms, n) => {
-    if ((ms ?? 0) <= HIGH_JITTER_MS || resumptions.has(n)) return;
+    decayingMs = resumptions.has(n) || (ms ?? 0) < decayingMs ? (ms ?? 0) : 0;
+    if ((ms ?? 0) <= HIGH_JITTER_MS || decayingMs > 0) return;
     const [last, end] = [spans.at(-1), Math.min(call.seconds, (n + 1) * step)];
     if (last && n * step - last.end <= MAX_LATE_BREAK_SECONDS) last.end = end;
     else spans.push({ start: n * step, end });

@@ -65,7 +65,7 @@ export class CallReport {
     const side = this.call.sides[index];
     const { rating, faults } = this.verdict(index);
     const isOfLosses =
-      faults.every(({ where }) => where === 'before-capture') &&
+      faults.every(({ kind, where }) => kind === 'late' || where === 'before-capture') &&
       heardLosses(this.call, side).length === side.losses.length;
     return rating !== 'silent' && isOfLosses ? side.estimatedMos?.toFixed(1) : undefined;
   }

@@ -104,9 +104,10 @@ export function judge(call: Call, index: number, moments: readonly Moment[], pea
   }
   const losses = heardLosses(call, side);
   const weightOf = (fault: Fault): number => (fault.kind === 'late' ? 0 : lostSecondsOf(fault));
-  const worst = faults.toSorted(
-    (one, other) => rankOfFault(other, side) - rankOfFault(one, side) || weightOf(other) - weightOf(one),
-  );
+  const hasBadMoment = moments.some((moment) => moment.side === index && moment.lostMs >= BAD_MOMENT_MS);
+  const lossRank = Math.max(rankOfLoss(side, losses), hasBadMoment ? FAIR : GOOD);
+  const rankOf = (fault: Fault): number => Math.max(rankOfFault(fault, side), fault.where ? lossRank : GOOD);
+  const worst = faults.toSorted((one, other) => rankOf(other) - rankOf(one) || weightOf(other) - weightOf(one));
   const told = worst.slice(0, MAX_TOLD_FAULTS).sort((one, other) => one.atSeconds - other.atSeconds);
   const silence = words.describeSilence(call, side, faults);
   const findings = [
@@ -127,12 +128,7 @@ export function judge(call: Call, index: number, moments: readonly Moment[], pea
     return { rating: 'silent', headline: 'Only silence was sent', findings: [muted, ...findings], ...facts };
   }
 
-  const hasBadMoment = moments.some((moment) => moment.side === index && moment.lostMs >= BAD_MOMENT_MS);
-  const rank = Math.max(
-    rankOfLoss(side, losses),
-    hasBadMoment ? FAIR : GOOD,
-    worst.length > 0 ? rankOfFault(worst[0], side) : GOOD,
-  );
+  const rank = Math.max(lossRank, worst.length > 0 ? rankOf(worst[0]) : GOOD);
   const { rating, name } = RATINGS[rank];
   let summary = 'no fault was found';
   if (silence.length > 0) summary = 'nothing was lost, but it had a long pause';

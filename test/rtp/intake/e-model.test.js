@@ -10,7 +10,8 @@ describe('the E-model', () => {
   for (const [name, changes, mos] of [
     ['G.711 with every default (R = 93.2)', {}, 4.41],
     ['G.711 at 2% random loss (R = 86.2)', TWO_PERCENT, 4.235],
-    ['G.711 with 300 ms of delay (R = 78.4)', { delayMs: 300 }, 3.964],
+    ['G.711 with 250 ms of delay and its echo (R = 79.2)', { delayMs: 250 }, 3.993],
+    ['G.711 with 300 ms of delay and its echo (R = 72.7)', { delayMs: 300 }, 3.719],
     ['G.722 at 2% loss (R = 104.2 of 129)', { ...G722, ...TWO_PERCENT }, 4.054],
     ['linear wideband audio', { codec: 'pcm', sampleRate: 16000 }, 4.5],
   ]) {
