@@ -58,6 +58,7 @@ export class Dialog {
   endMs = Infinity;
   /** The final response to its INVITE, or else the latest provisional one. */
   response: { status: number; reason: string } | undefined;
+  #hasOnlyInvites = true;
   #inviteSequence: number;
   #answeredBranch: string | undefined;
   #exchange: Exchange | undefined;
@@ -78,8 +79,7 @@ export class Dialog {
 
   /** It was refused or cancelled, or its INVITE was sent for some time and got no response at all. */
   get neverConnected(): boolean {
-    const isIgnored = !this.response && this.lastMessageMs - this.startMs >= IGNORED_INVITE_MS;
-    return this.isRefused || (this.answeredMs === undefined && this.startMs > -Infinity && isIgnored);
+    return this.isRefused || (this.#hasOnlyInvites && this.lastMessageMs - this.startMs >= IGNORED_INVITE_MS);
   }
 
   /** Whether a message with this call's Call-ID and tag begins another call. */
@@ -95,14 +95,11 @@ export class Dialog {
     const exchange = `${isCallersRequest} ${sequence}`;
     if (this.endMs === Infinity) this.lastMessageMs = timeMs;
 
-    // A refused INVITE may be tried again, with credentials or at another address.
-    if (
-      method === 'INVITE' &&
-      status === 0 &&
-      !toTag &&
-      this.answeredMs === undefined &&
-      sequence > this.#inviteSequence
-    ) {
+    const isInvite = method === 'INVITE' && status === 0 && !toTag;
+    this.#hasOnlyInvites &&= isInvite;
+    // A refused INVITE may be tried again, with credentials or at another address. The capture may have only the response.
+    const mayBeRetry = isInvite || (method === 'INVITE' && isCallersRequest && this.isRefused);
+    if (mayBeRetry && this.answeredMs === undefined && sequence > this.#inviteSequence) {
       [this.#inviteSequence, this.endMs, this.response] = [sequence, Infinity, undefined];
     }
     // The description in a refusal only lists what the party could have done.

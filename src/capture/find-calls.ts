@@ -10,7 +10,6 @@ import { chooseStreams, listSsrcs, type StreamOptions } from './choose-streams.j
 import { describeCall, spanOfCall } from './describe-call.js';
 import { nameOfStream, NO_PAYLOAD_FITS } from './explain.js';
 import type { Flow } from './flow.js';
-import type { IdentifiedFlow } from './identify.js';
 import { RelayLegs } from './locate-loss.js';
 import { MAX_SILENCE_MS } from './ownership.js';
 import { pairSides, type Pairing } from './pair-sides.js';

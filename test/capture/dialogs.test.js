@@ -145,6 +145,22 @@ describe('a SIP call stays whole', () => {
     ]);
   });
 
+  it('and is not taken for a failure, when the capture lacks its second INVITE or all its responses', async () => {
+    const edited = ({ records }, was, is) =>
+      records.map(({ timeMs, bytes }) => ({
+        timeMs,
+        bytes: Buffer.from(bytes.toString('latin1').replace(was, is), 'latin1'),
+      }));
+    const blank = () => new SipCall('one', { hosts: [A, B] });
+    for (const sip of [
+      [opened().respond(10, '407 Who'), edited(blank().respond(4000, '200 OK', B), '1 INVITE', '2 INVITE')],
+      [opened(), edited(blank().bye(4000), /BYE/g, 'ACK')],
+    ]) {
+      const { calls } = await readCalls(captureOf(...sip, talk(4000, 5000)), { withoutAudio: true });
+      expect(calls.map(({ id, signalling }) => [id, signalling.outcome === 'failed'])).to.deep.equal([['one', false]]);
+    }
+  });
+
   it('has its holds, but not one that was refused', async () => {
     const sip = answered(0, A, B)
       .reinvite(1100, B, A, 'inactive', '488 No')
