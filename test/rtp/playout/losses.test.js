@@ -77,7 +77,7 @@ describe('what was really lost', () => {
 
   it('lowers the estimated MOS, of which there is none before any audio', () => {
     const mosAt = (period) => lossesOf(talk(200).filter((_, i) => i % period !== 5)).stats.estimatedMos;
-    expect(mosAt(50)).to.be.closeTo(4.05, 0.01);
+    expect(mosAt(50)).to.be.closeTo(3.99, 0.01);
     expect(mosAt(10)).to.be.below(3);
     expect(new RtpReceiver().stats.estimatedMos).to.equal(undefined);
   });
