@@ -56,10 +56,9 @@ describe('the page of voxmend compare, in Chromium', () => {
   for (const means of ['mouse', 'keyboard', 'touch']) {
     it(`keeps a chosen loss in view and in the loop while it plays, the first and last too, by ${means}`, async () => {
       const tab = await open(means);
-      await tab.work(means, 'Next loss', 'Play');
-      await tab.page.waitForFunction(() => parseFloat(document.querySelector('#position').textContent) > 0.8);
+      await tab.work(means, 'Next loss', 'Loop the view', 'Play');
       for (const [steps, [start, end], choice] of [
-        [['Zoom in', 'Loop the view'], LOSSES[0], '1 of 4, 20 ms'],
+        [['Zoom in'], LOSSES[0], '1 of 4, 20 ms'],
         [['Previous loss', 'Zoom in', 'Zoom in'], LOSSES[3], '4 of 4, 20 ms'],
         [['Previous loss', 'Zoom in'], LOSSES[2], '3 of 4, 20 ms'],
       ]) {
