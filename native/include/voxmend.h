@@ -421,7 +421,12 @@ typedef enum voxmend_consumer {
   /** It mixes by the clock, and takes silence for audio that is late. No gap is filled after its time. */
   VOXMEND_CONSUMER_MIXER = 2,
   /** A mixer whose host has no timer, and takes one turn at each of its own ticks. */
-  VOXMEND_CONSUMER_TICKS = 3
+  VOXMEND_CONSUMER_TICKS = 3,
+  /**
+   * A relay on such a host. Until the call has lost a burst, a gap is filled only once a later packet shows it. The
+   * host cannot catch up, so most of that first burst is left out if it is long.
+   */
+  VOXMEND_CONSUMER_RELAY_TICKS = 4
 } voxmend_consumer;
 
 /** What voxmend_playout_put() did with a packet. Only the first kind comes back as a turn. */

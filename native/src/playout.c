@@ -33,6 +33,7 @@ static const int64_t MOST_OVERDUE_US[] = {
     [VOXMEND_CONSUMER_RELAY] = 1000 * VOXMEND_MAX_BLIND_FILL_MS,
     [VOXMEND_CONSUMER_MIXER] = 25000,
     [VOXMEND_CONSUMER_TICKS] = 25000,
+    [VOXMEND_CONSUMER_RELAY_TICKS] = 25000,
 };
 
 struct voxmend_playout {
@@ -71,8 +72,8 @@ static bool has_lost_packets(const voxmend_playout *self) {
 
 /** Whether a gap is filled when it is due, though no later packet shows yet that it is one. */
 static bool is_clocked(const voxmend_playout *self) {
-  return self->consumer == VOXMEND_CONSUMER_RELAY ? has_lost_packets(self)
-                                                  : self->consumer != VOXMEND_CONSUMER_RECORDER;
+  const bool relays = self->consumer == VOXMEND_CONSUMER_RELAY || self->consumer == VOXMEND_CONSUMER_RELAY_TICKS;
+  return relays ? has_lost_packets(self) : self->consumer != VOXMEND_CONSUMER_RECORDER;
 }
 
 /** How long a missing packet is waited for. */
@@ -82,7 +83,8 @@ static int64_t patience_us(const voxmend_playout *self) {
 
 /** A host with ticks rounds each time to the nearest of them. */
 static int64_t rounding_us(const voxmend_playout *self) {
-  return self->consumer == VOXMEND_CONSUMER_TICKS ? packet_us(self) / 2 : 0;
+  const bool has_ticks = self->consumer == VOXMEND_CONSUMER_TICKS || self->consumer == VOXMEND_CONSUMER_RELAY_TICKS;
+  return has_ticks ? packet_us(self) / 2 : 0;
 }
 
 static bool is_catching_up(const voxmend_playout *self) { return self->now_us < self->catching_up_until_us; }
@@ -96,10 +98,16 @@ typedef struct {
   int32_t samples;
 } plan;
 
+/** A host may drop a packet that misses its tick, so one lost packet does not show that the network loses any. */
+static bool fills_blindly(const voxmend_playout *self) {
+  const bool has_lost_burst = self->counts.longest_gap_samples > (uint64_t)self->line.packet_samples;
+  return is_clocked(self) && (self->consumer != VOXMEND_CONSUMER_RELAY_TICKS || has_lost_burst);
+}
+
 static plan plan_blind_fill(const voxmend_playout *self) {
   const stream_position *position = &self->line.position;
   const int32_t most = VOXMEND_MAX_BLIND_FILL_MS * self->line.samples_per_ms;
-  if (!position->has_started || self->is_paused || !is_clocked(self) || position->filled_samples >= most) {
+  if (!position->has_started || self->is_paused || !fills_blindly(self) || position->filled_samples >= most) {
     return (plan){NOTHING, VOXMEND_NEVER, 0};
   }
   const int64_t grace_us = rounding_us(self) ? 0 : GRACE_US;
@@ -406,7 +414,7 @@ int voxmend_playout_pause(voxmend_playout *playout) {
 
 int voxmend_playout_set_consumer(voxmend_playout *playout, voxmend_consumer consumer) {
   const int status =
-      (unsigned)consumer > VOXMEND_CONSUMER_TICKS ? VOXMEND_ERROR_BAD_ARGUMENT : check_object(playout, PLAYOUT_TAG);
+      (unsigned)consumer > VOXMEND_CONSUMER_RELAY_TICKS ? VOXMEND_ERROR_BAD_ARGUMENT : check_object(playout, PLAYOUT_TAG);
   if (status < 0) return status;
   playout->consumer = consumer;
   adjust_hold(playout);

@@ -378,6 +378,22 @@ TEST(a_host_with_ticks_gets_one_turn_at_each_with_next) {
   for (int n = 22; n < 500; n += 25) CHECK(turns[n].next == n + 1 && turns[n + 1].index == n + 1);
 }
 
+TEST(a_relay_with_ticks_leaves_late_packets_alone_and_keeps_no_delay_from_a_gap) {
+  begin(VOXMEND_CONSUMER_RELAY_TICKS);
+  send_run(0, 50);
+  for (int index = 50; index < 53; index++) send_late(index, (53 - index) * PACKET_MS);
+  send_run(53, 100);
+  send_run(110, 200);
+  send_run(201, 300);
+  for (int tick = 0, sent = 0; tick < 310; tick++) {
+    const int64_t now_us = 1000 * tick * PACKET_MS;
+    if (sent < arrival_count && arrivals[sent].at_ms * 1000 <= now_us) put(&arrivals[sent++], now_us);
+    take(now_us);
+  }
+  CHECK(delay_ms(49) == 0 && delay_ms(99) == 60 && fills_before(99) == 0);
+  CHECK(delay_ms(150) <= 80 && fills_before(201) - fills_before(199) == 1);
+}
+
 TEST(under_loss_and_jitter_the_turns_keep_the_length_of_the_call) {
   for (int seed = 0; seed < seed_count(); seed++) {
     FOR_EACH_TIMED_CONSUMER(each) {
@@ -470,7 +486,7 @@ TEST(a_playout_checks_its_arguments) {
   CHECK_EQUAL(voxmend_playout_put(playout, NULL, 0), VOXMEND_ERROR_BAD_ARGUMENT);
   CHECK_EQUAL(voxmend_playout_take(playout, 0, NULL), VOXMEND_ERROR_BAD_ARGUMENT);
   CHECK_EQUAL(voxmend_playout_take((voxmend_playout *)&(uint64_t){0}, 0, &turn), VOXMEND_ERROR_BAD_STATE);
-  CHECK_EQUAL(voxmend_playout_set_consumer(playout, 4), VOXMEND_ERROR_BAD_ARGUMENT);
+  CHECK_EQUAL(voxmend_playout_set_consumer(playout, 5), VOXMEND_ERROR_BAD_ARGUMENT);
   voxmend_config config = voxmend_default_config(VOXMEND_CODEC_ILBC);
   config.frame_ms = 25;
   voxmend_playout *refused;
