@@ -6,6 +6,7 @@ usage="Usage: sh native/install.sh [--deb] [-DNAME=VALUE ...]
 
   --deb                               make Debian packages in this folder, and install nothing
   -DVOXMEND_ASTERISK_INCLUDE_DIR=DIR  the folder with asterisk.h, if it is not /usr/include
+  -DCMAKE_PREFIX_PATH=DIR             the prefix of FreeSWITCH or PJSIP, if pkg-config does not find it
 
 Other -D options go to CMake too. With DESTDIR set, files are installed under that folder."
 
@@ -41,7 +42,7 @@ cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 
 servers=$(sed -n 's/^set(CPACK_COMPONENTS_ALL "\(.*\)")$/\1/p' "$build/CPackConfig.cmake" | tr ';' '\n' |
   grep -vx 'library\|development\|models' || true)
-no_server="No media server's headers were found, so no module was built. docs/asterisk.md says how to get Asterisk's."
+no_server="No media server's headers were found, so no module was built. docs/asterisk.md and docs/freeswitch.md say how to get them."
 
 if [ "$makes_packages" ]; then
   rm -rf "$build/packages"
@@ -66,4 +67,7 @@ for component in $servers models; do
 done
 case $servers in
   *asterisk*) echo "Now: asterisk -rx 'module load codec_voxmend.so'" ;;
+esac
+case $servers in
+  *freeswitch*) echo "Now: fs_cli -x 'load mod_voxmend', and add it to the end of modules.conf.xml" ;;
 esac

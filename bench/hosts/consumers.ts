@@ -1,4 +1,4 @@
-// The table of consumers: two-way calls through a stock Asterisk and one with the module, side by side.
+// The table of consumers: two-way calls through a stock server and one with the module, side by side.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Packet } from '../../test/hosts/asterisk/support/calls.js';
 import {
@@ -8,7 +8,7 @@ import {
   type Speech,
   type Track,
 } from '../../test/hosts/asterisk/support/conversations.js';
-import { startAsterisk, type Asterisk } from '../../test/hosts/asterisk/support/server.js';
+import { startAsterisk } from '../../test/hosts/asterisk/support/server.js';
 import { printSection, printTable } from '../speed/print.js';
 import { seededRandom } from '../speed/signals.js';
 import { pesqOf, type Recording } from './clips.js';
@@ -17,7 +17,6 @@ import type { Host } from './load.js';
 const CALL_MS = 8000;
 const STALL_MS = 100;
 const STALLS_AT_MS = [1500, 3500, 5500];
-const CALLS_AT_ONCE = 36;
 /** Real-time calls differ from run to run. The module is worse only by more than these. */
 const NOISE = { pesq: 0.1, lengthMs: 100 };
 
@@ -45,9 +44,27 @@ export const NETWORKS: Record<string, Network> = {
 
 export interface Choices {
   calls: number;
+  callsAtOnce: number;
   networks: string[];
   consumers: string[];
   buffers: boolean[];
+}
+
+interface Server {
+  pid: number;
+  stop(): Promise<void>;
+}
+
+/** A kind of server, and how to call it. */
+interface Callable<S extends Server> {
+  title: string;
+  consumers: string[];
+  start(hasModule: boolean): Promise<S>;
+  prepareConversation(
+    server: S,
+    consumer: string,
+    options: Parameters<typeof prepareConversation>[2],
+  ): ReturnType<typeof prepareConversation>;
 }
 
 interface Setup {
@@ -69,7 +86,7 @@ const speechOf = ({ wide, narrow }: Recording): Speech => ({
   narrow: narrow.subarray(0, 8 * CALL_MS),
 });
 
-async function stall(servers: Asterisk[], startMs: number): Promise<void> {
+async function stall(servers: Server[], startMs: number): Promise<void> {
   for (const atMs of STALLS_AT_MS) {
     await sleep(startMs + atMs - performance.now());
     for (const { pid } of servers) process.kill(pid, 'SIGSTOP');
@@ -79,14 +96,20 @@ async function stall(servers: Asterisk[], startMs: number): Promise<void> {
 }
 
 /** For each setup, the tracks from each server. */
-async function talk(servers: Asterisk[], network: string, setups: Setup[], clips: Recording[]): Promise<Track[][][]> {
+async function talk<S extends Server>(
+  host: Callable<S>,
+  servers: S[],
+  network: string,
+  setups: Setup[],
+  clips: Recording[],
+): Promise<Track[][][]> {
   const prepare = async (
     { consumer, isBuffered, clip }: Setup,
     n: number,
-    server: Asterisk,
+    server: S,
   ): ReturnType<typeof prepareConversation> => {
     await sleep(15 * n);
-    return prepareConversation(server, consumer, {
+    return host.prepareConversation(server, consumer, {
       speech: [clip, clip + 1].map((index) => speechOf(clips[index % clips.length])),
       network: (packets) => NETWORKS[network](packets, clips[clip], seededRandom(clip + 1)),
       isBuffered,
@@ -138,14 +161,14 @@ function cellOf(results: Result[]): string {
   return `${isWorse ? '!' : ''}${stock.pesq.toFixed(2)}/${ours.pesq.toFixed(2)} ${lengths}`;
 }
 
-export async function reportConsumers(
-  { installation, module }: Host,
+export async function compareConsumers<S extends Server>(
+  host: Callable<S>,
   clips: Recording[],
   choices: Choices,
 ): Promise<void> {
   const longEnough = clips.filter(({ wide }) => wide.length >= 16 * CALL_MS);
   const spacing = Math.max(1, Math.floor(longEnough.length / choices.calls));
-  const consumers = Object.keys(CONSUMERS).filter((name) =>
+  const consumers = host.consumers.filter((name) =>
     choices.consumers.some((start) => name.toLowerCase().startsWith(start.toLowerCase())),
   );
   const setups = choices.buffers.flatMap((isBuffered) =>
@@ -159,14 +182,18 @@ export async function reportConsumers(
   );
   const columns: Promise<Result[]>[] = [];
   for (const network of choices.networks) {
-    const servers = await Promise.all(
-      [undefined, module].map((each) => startAsterisk(installation, { ...SETTINGS, module: each })),
-    );
+    const servers = await Promise.all([false, true].map(host.start));
     const tracks: Track[][][] = [];
     try {
       while (tracks.length < setups.length) {
         tracks.push(
-          ...(await talk(servers, network, setups.slice(tracks.length, tracks.length + CALLS_AT_ONCE), longEnough)),
+          ...(await talk(
+            host,
+            servers,
+            network,
+            setups.slice(tracks.length, tracks.length + choices.callsAtOnce),
+            longEnough,
+          )),
         );
       }
     } finally {
@@ -183,8 +210,15 @@ export async function reportConsumers(
     ...results.map((column) => cellOf(column.filter((result) => titleOf(result) === title))),
   ]);
   printSection(
-    `Asterisk ${installation.version}`,
+    host.title,
     `Stock/module: PESQ, and then the ms too long. Means of ${choices.calls} calls of ${CALL_MS / 1000} s. ! marks a cell where the module is worse.`,
   );
   printTable(['Consumer: party', ...choices.networks], rows);
+}
+
+export function reportConsumers({ installation, module }: Host, clips: Recording[], choices: Choices): Promise<void> {
+  const start = (hasModule: boolean): ReturnType<typeof startAsterisk> =>
+    startAsterisk(installation, { ...SETTINGS, module: hasModule ? module : undefined });
+  const title = `Asterisk ${installation.version}`;
+  return compareConsumers({ title, consumers: Object.keys(CONSUMERS), start, prepareConversation }, clips, choices);
 }

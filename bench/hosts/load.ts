@@ -13,7 +13,7 @@ export interface Host {
   module: string;
 }
 
-const CALL_SECONDS = 10;
+export const CALL_SECONDS = 10;
 const LOST_SHARE = 0.05;
 /** Asterisk keeps a call's requests in case they come again, by default for 32 s, which would look like a leak. */
 const REMEMBERED_MS = 6400;
@@ -28,32 +28,68 @@ same => n,Dial(PJSIP/g722/sip:127.0.0.1:\${CALLERID(num)})`;
 const [FIRST_PORT, PORT_COUNT] = [6000, 3000];
 let callCount = 0;
 
+type Phone = Pick<Call, 'rtp' | 'send'>;
+
+/** A phone that does not listen leaves the processor to the server. Node has no public way to stop a socket reading. */
+export function deafen({ rtp }: Phone): void {
+  (rtp as unknown as { _handle: { recvStop(): void } })._handle.recvStop();
+}
+
 async function connect(asterisk: Asterisk, extension: string): Promise<[Call, Awaited<ReturnType<typeof answerAt>>]> {
   const port = FIRST_PORT + (callCount++ % PORT_COUNT);
   const callee = await answerAt(asterisk, port, {});
   const caller = await dial(asterisk, extension, { from: String(port) });
-  // The phones do not listen, which leaves the processor to Asterisk. Node has no public way to stop a socket reading.
-  for (const { rtp } of [caller, callee]) (rtp as unknown as { _handle: { recvStop(): void } })._handle.recvStop();
+  [caller, callee].forEach(deafen);
   return [caller, callee];
 }
 
 const { packets: payloads } = encodeStream('g722', readSpeech(SAMPLE_PATH));
 const random = seededRandom(1);
 
-function lossyCall(seconds: number): Packet[] {
+export function lossyCall(seconds: number, lostShare = LOST_SHARE, fromS = 0): Packet[] {
   const first = Math.floor(random() * (SPEECH_FRAMES - 50 * seconds));
-  const packets = inOrder(payloads.slice(first, first + 50 * seconds), { sequence: Math.floor(random() * 2 ** 16) });
-  return packets.filter(() => random() >= LOST_SHARE);
+  const packets = inOrder(payloads.slice(first, first + 50 * seconds), {
+    sequence: 50 * fromS,
+    timestamp: 8000 * (1 + fromS),
+  });
+  return packets.filter(() => random() >= lostShare);
 }
 
-function processorSeconds({ pid }: Asterisk): number {
+function processorSeconds({ pid }: { pid: number }): number {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
   return (Number(user) + Number(system)) / CLOCK_TICKS_PER_S;
 }
 
-function megabytes({ pid }: Asterisk): string {
+export function megabytes({ pid }: { pid: number }): string {
   const kilobytes = readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s*(\d+)/)?.[1];
   return (Number(kilobytes) / 1024).toFixed(1);
+}
+
+/** What the server uses while all the phones talk, from `fromS` into their calls. */
+export async function shareOfCore(
+  server: { pid: number },
+  phones: Phone[],
+  lostShare = LOST_SHARE,
+  fromS = 0,
+): Promise<{ share: number; behindMs: number }> {
+  // One loop sends for all, each call at its own phase, so that the sender takes little of the processor.
+  const schedule = phones
+    .flatMap((call, n) =>
+      lossyCall(CALL_SECONDS, lostShare, fromS).map((packet) => ({
+        call,
+        atMs: packet.atMs + (n % 20),
+        datagram: datagramOf(packet),
+      })),
+    )
+    .sort((a, b) => a.atMs - b.atMs);
+  const [startMs, usedBefore] = [performance.now(), processorSeconds(server)];
+  for (const { call, atMs, datagram } of schedule) {
+    if (startMs + atMs > performance.now()) await sleep(startMs + atMs - performance.now());
+    call.send(datagram);
+  }
+  const behindMs = performance.now() - startMs - 1000 * CALL_SECONDS;
+  const share = (processorSeconds(server) - usedBefore) / CALL_SECONDS;
+  return { share, behindMs };
 }
 
 async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<string[]> {
@@ -61,20 +97,7 @@ async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<stri
     Array.from({ length: callsAtOnce }, (_, n) => sleep(10 * n).then(() => connect(asterisk, 'record'))),
   );
   await sleep(1000);
-  // One loop sends for all, each call at its own phase, so that the sender takes little of the processor.
-  const schedule = calls
-    .flat()
-    .flatMap((call, n) =>
-      lossyCall(CALL_SECONDS).map((packet) => ({ call, atMs: packet.atMs + (n % 20), datagram: datagramOf(packet) })),
-    )
-    .sort((a, b) => a.atMs - b.atMs);
-  const [startMs, usedBefore] = [performance.now(), processorSeconds(asterisk)];
-  for (const { call, atMs, datagram } of schedule) {
-    if (startMs + atMs > performance.now()) await sleep(startMs + atMs - performance.now());
-    call.send(datagram);
-  }
-  const behindMs = performance.now() - startMs - 1000 * CALL_SECONDS;
-  const share = (processorSeconds(asterisk) - usedBefore) / CALL_SECONDS;
+  const { share, behindMs } = await shareOfCore(asterisk, calls.flat());
   const { audioS, concealedS } = await statsOf(asterisk);
   const counts = [audioS, concealedS].map((seconds) => seconds?.toFixed(0) ?? '');
   return [`${(100 * share).toFixed(1)}%`, megabytes(asterisk), ...counts, Math.max(behindMs, 0).toFixed(0)];

@@ -16,7 +16,8 @@ set(CPACK_DEBIAN_MODELS_PACKAGE_RECOMMENDS "")
 set(CPACK_DEBIAN_MODELS_PACKAGE_ARCHITECTURE all)
 set(CPACK_DEBIAN_DEVELOPMENT_PACKAGE_DEPENDS "libvoxmend0 (= ${PROJECT_VERSION})")
 # The GStreamer element links with the shared library, which is not installed yet.
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR})
+# A FreeSWITCH that was built from source has its library under its own prefix.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${PROJECT_BINARY_DIR} ${FREESWITCH_LIBDIR})
 set(CPACK_DEBIAN_GSTREAMER_PACKAGE_DEPENDS "libvoxmend0 (>= ${PROJECT_VERSION})")
 if(CMAKE_VERSION VERSION_LESS 3.20)
   set(CPACK_DEBIAN_GSTREAMER_PACKAGE_SHLIBDEPS OFF)
@@ -32,6 +33,8 @@ name_package(LIBRARY libvoxmend0 "The shared library.")
 name_package(DEVELOPMENT libvoxmend-dev "The header and the static library.")
 name_package(MODELS voxmend-models "The models of concealers other than the default, which needs none.")
 name_package(ASTERISK asterisk-voxmend "The Asterisk module codec_voxmend.so.")
+name_package(FREESWITCH freeswitch-mod-voxmend "The FreeSWITCH module mod_voxmend.so.")
+name_package(PJMEDIA libvoxmend-pjmedia-dev "The codec factory for pjmedia.")
 name_package(GSTREAMER gstreamer1.0-voxmend "The GStreamer element voxmenddec.")
 name_package(MEDIASTREAMER mediastreamer2-plugin-voxmend "The mediastreamer2 plugin.")
 

@@ -14,6 +14,7 @@ const CONTENTS = [
   'NOTICE.md',
   'docs',
   'examples/c',
+  'examples/pjsua',
   'models',
   'native',
   'test/native/c',

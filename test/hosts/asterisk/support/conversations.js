@@ -81,7 +81,7 @@ const SETTLING_MS = 1500;
 const HANG_UP_AFTER_MS = 60;
 
 /** @type {(speech: Speech, codec: string, start: Partial<Packet>) => Packet[]} */
-function packetsOf({ wide, narrow }, name, start) {
+export function packetsOf({ wide, narrow }, name, start) {
   const codec = name === 'pcmu' ? name : 'g722';
   const [pcm, length] = codec === 'pcmu' ? [narrow, 160] : [wide, 320];
   const encoder = createEncoder({ codec });
@@ -95,7 +95,7 @@ function packetsOf({ wide, narrow }, name, start) {
  * What a plain phone plays: each packet at its timestamp, and silence for those that are missing or too late.
  * @type {(listener: Listener, codec: string) => { sampleRate: number, pcm: Int16Array }}
  */
-function playOut({ received, arrivalsMs }, codec) {
+export function playOut({ received, arrivalsMs }, codec) {
   const [ticksPerMs, samplesPerMs] = [codec === 'slin16' ? 16 : 8, codec === 'pcmu' ? 8 : 16];
   const packets = received.map((datagram, n) => {
     const atMs = ((datagram.readUInt32BE(4) - received[0].readUInt32BE(4)) | 0) / ticksPerMs;

@@ -27,12 +27,13 @@ async function machinesMirror() {
   return mirror;
 }
 
-/** @type {(suite: string, folder: string) => Promise<(...args: string[]) => Promise<string>>} */
-async function privateApt(suite, folder) {
+/** @type {(suite: string, folder: string, kind?: 'deb' | 'deb-src') => Promise<(...args: string[]) => Promise<string>>} */
+export async function privateApt(suite, folder, kind = 'deb') {
   for (const name of ['lists/partial', 'archives/partial', 'none']) mkdirSync(join(folder, name), { recursive: true });
   writeFileSync(join(folder, 'status'), '');
-  const trust = 'signed-by=/usr/share/keyrings/debian-archive-keyring.gpg target=Packages';
-  writeFileSync(join(folder, 'sources.list'), `deb [${trust}] ${await machinesMirror()} ${suite} main\n`);
+  const index = kind === 'deb' ? 'Packages' : 'Sources';
+  const trust = `signed-by=/usr/share/keyrings/debian-archive-keyring.gpg target=${index}`;
+  writeFileSync(join(folder, 'sources.list'), `${kind} [${trust}] ${await machinesMirror()} ${suite} main\n`);
   const paths = {
     'Etc::sourcelist': 'sources.list',
     'Etc::sourceparts': 'none',

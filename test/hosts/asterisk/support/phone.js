@@ -12,6 +12,7 @@ export const PAYLOAD_TYPES = { pcmu: 0, pcma: 8, g722: 9, noise: 13, ilbc: 97, e
 /**
  * @typedef {'g722' | 'pcmu' | 'pcma' | 'ilbc'} Codec
  * @typedef {{ codec?: Codec, frameMs?: number }} Media
+ * @typedef {Pick<import('./server.js').Asterisk, 'socket'>} Server
  */
 
 /** @type {(message: string, name: string) => string | undefined} */
@@ -47,7 +48,7 @@ function acceptRequests(/** @type {import('node:dgram').Socket} */ sip, /** @typ
 }
 
 /** A socket for RTP, the datagrams that it has received, and when. */
-export async function openMedia(/** @type {import('./server.js').Asterisk} */ asterisk, port = 0) {
+export async function openMedia(/** @type {Server} */ asterisk, port = 0) {
   const rtp = await asterisk.socket(port);
   /** @type {Buffer[]} */
   const received = [];
@@ -62,7 +63,7 @@ const mediaPortIn = (message) => Number(message.match(/^m=audio (\d+)/m)?.[1]);
 
 /**
  * A phone that answers `Dial(PJSIP/ulaw/sip:127.0.0.1:PORT)`. It can send once it has been called.
- * @param {import('./server.js').Asterisk} asterisk
+ * @param {Server} asterisk
  * @param {number} port
  * @param {Media} media
  */
@@ -84,7 +85,7 @@ export async function answerAt(asterisk, port, media) {
 
 /**
  * Calls an extension, and resolves once it has answered.
- * @param {import('./server.js').Asterisk} asterisk
+ * @param {Server} asterisk
  * @param {string} extension
  * @param {Media & { from?: string }} [media] `from` is the dialplan's caller ID.
  */
@@ -146,6 +147,7 @@ export async function dial(asterisk, extension, { from = 'phone', ...media } = {
     received,
     arrivalsMs,
     send: (/** @type {Uint8Array} */ datagram) => rtp.send(datagram, port, HOST),
+    change: (/** @type {Media} */ other) => ((media = other), offer('sendrecv')),
     hold: () => offer('sendonly'),
     resume: () => offer('sendrecv'),
     async hangUp() {
