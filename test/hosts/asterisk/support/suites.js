@@ -55,8 +55,6 @@ async function runQuietly(test, asterisk, installation, allowed) {
  */
 export function withEachAsterisk(title, define) {
   describe(`Asterisk ${Object.keys(SUITES).join(' and ')}, ${title}`, function () {
-    // These calls run in real time, and a machine that stops for a moment changes what a mixer hears.
-    this.retries(2);
     let installations, modules;
     before(async function () {
       installations = await needAsterisks(this);
