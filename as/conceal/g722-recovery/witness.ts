@@ -19,7 +19,7 @@ const FALL_PER_SAMPLE: i32 = 4;
 /** It misses a rise that happened in a gap, so a block is believed up to 3 dB above what it decodes. */
 const MARGIN: f32 = 2;
 /** Between short packets its steps wander, so a block under 10 ms vouches for less. */
-const SURE_SAMPLES: f32 = 80;
+const SURE_SAMPLES: i32 = 80;
 /** Its predictor can ring too. So each band is believed only up to this power at the finest step. */
 const LOW_POWER: f32 = 60;
 const HIGH_POWER: f32 = 4;
@@ -54,7 +54,10 @@ export class Witness {
       exp2Lanes(f32x4.mul(steps, f32x4.splat(EXPONENT / OCTAVE))),
       f32x4(LOW_POWER, HIGH_POWER, 0, 0),
     );
-    const powers = f32x4.mul(f32x4.pmin(decoded, bySteps), f32x4.splat(min<f32>(1, <f32>count / SURE_SAMPLES)));
+    const powers = f32x4.mul(
+      f32x4.pmin(decoded, bySteps),
+      f32x4.splat(count < SURE_SAMPLES ? (0.5 * <f32>count) / <f32>SURE_SAMPLES : 1),
+    );
     const hasShownLevel = call.loudestPower > ACTIVE_RANGE * call.quietestPower;
     const loudest = hasShownLevel ? call.loudestPower : max(call.loudestPower, LOUD_SPEECH_POWER);
     return f32x4.pmin(powers, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
