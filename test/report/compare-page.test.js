@@ -105,7 +105,7 @@ describe('the page of voxmend compare, in Chromium', () => {
     await tab.drag('mouse', 'wsola', 0.3, 0.3);
     expect((await tab.starts()).at(-1).offset).to.be.closeTo(2.4, 0.02);
     expect([await tab.isPlaying(), await tab.track('wsola').isChecked()]).to.deep.equal([true, true]);
-    await tab.work('keyboard', 'Next loss');
+    await tab.work('keyboard', 'Pause', 'Next loss');
     expect(await tab.choice()).to.equal('3 of 4, 20 ms');
   });
 

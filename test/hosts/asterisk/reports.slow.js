@@ -36,10 +36,12 @@ function tapped(asterisk, records) {
     socket.send = (bytes, to, host) => (note(port, to, bytes), send(bytes, to, host));
     return socket.on('message', (bytes, from) => note(from.port, port, bytes));
   }
-  return {
-    ...asterisk,
-    socket: async (port = (nextPort += 2)) => (await Promise.all([open(port), open(port + 1)]))[0],
-  };
+  async function socket(wanted) {
+    const port = wanted || (nextPort += 2);
+    await open(port + 1);
+    return open(port);
+  }
+  return { ...asterisk, socket };
 }
 
 /** The caller loses packets on its way to Asterisk, holds the call, and is then transferred to a second phone. */
