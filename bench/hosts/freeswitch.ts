@@ -84,7 +84,7 @@ export async function reportFreeSwitchLoad(callsAtOnce: number): Promise<void> {
       );
       const phones = calls.flatMap(([, both]) => both);
       const runs = [await shareOfCore(server, phones, 0), await shareOfCore(server, phones, 0.05, CALL_SECONDS)];
-      const behindMs = Math.max(...runs.map((run) => run.behindMs));
+      const behindMs = Math.max(0, ...runs.map((run) => run.behindMs));
       const shares = runs.map(({ share }) => `${(100 * share).toFixed(1)}%`);
       rows.push([hasModule ? 'Module' : 'Stock', ...shares, megabytes(server), behindMs.toFixed(0)]);
     } finally {
