@@ -206,9 +206,8 @@ static bool is_oversized(const leg *self) {
 }
 
 static void play_tick(leg *self, switch_rtp_t *rtp) {
-  if (is_oversized(self)) count_oversized_packet(&self->figures);
   // The jitter buffer stands in for a loss with a stale payload.
-  if (is_oversized(self) || self->arrived.flags & SFF_PLC) make_empty(self, &self->arrived);
+  if (self->arrived.flags & SFF_PLC) make_empty(self, &self->arrived);
   take_turn(self, rtp);
   self->frame = self->arrived;
   const bool keeps_packet = self->served == DECODED_FOR_BUGS && is_audio(&self->arrived);
@@ -236,7 +235,12 @@ static switch_frame_t *pass_frame(leg *self, switch_rtp_t *rtp, switch_frame_t *
   if (!is_wanted(self)) stop_playout(self);
   else if (!self->playout) start_playout(self);
 
-  self->frame = self->arrived = *frame;
+  self->arrived = *frame;
+  if (self->served && !self->is_off && is_oversized(self)) {
+    count_oversized_packet(&self->figures, codec_index_of(implementation));
+    make_empty(self, &self->arrived);
+  }
+  self->frame = self->arrived;
   if (self->playout) play_tick(self, rtp);
   self->offered_audio = is_audio(&self->frame);
   self->frame.user_data = self;

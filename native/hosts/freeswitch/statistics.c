@@ -53,9 +53,9 @@ void end_counting(leg_figures *figures, const voxmend_playout *playout) {
   totals[figures->codec_index].legs--;
 }
 
-void count_oversized_packet(leg_figures *figures) {
+void count_oversized_packet(leg_figures *figures, int codec_index) {
   figures->of_call[BAD]++;
-  totals[figures->codec_index].figures[BAD]++;
+  totals[codec_index].figures[BAD]++;
 }
 
 static void set_variable(switch_channel_t *channel, const char *name, uint64_t value) {

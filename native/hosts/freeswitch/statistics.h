@@ -20,7 +20,7 @@ void count_progress(leg_figures *figures, const voxmend_playout *playout);
 void end_counting(leg_figures *figures, const voxmend_playout *playout);
 
 /** A payload whose audio does not fit in one of FreeSWITCH's frames. */
-void count_oversized_packet(leg_figures *figures);
+void count_oversized_packet(leg_figures *figures, int codec_index);
 
 /** A channel that has never had a packet counted is left alone. */
 void set_variables(const leg_figures *figures, switch_channel_t *channel);
