@@ -44,13 +44,14 @@ function expectAudioOfFfmpeg(samples, packets, { lostPackets }) {
     expect(samples).to.have.length(expected.length);
     return expect(snrDb(expected.subarray(960), samples.subarray(960))).to.be.above(20);
   }
-  // G.711 has gaps where digits or losses are. Every packet stands at its timestamp, and may differ only after a loss.
+  // G.711 has gaps where digits or losses are. Every packet stands at its timestamp, and may differ only in the 40 ms
+  // after a loss, which are at most two packets.
   let offset = 0;
   const differing = packets.filter(({ timestamp, payload }) => {
     const own = expected.subarray(offset, (offset += payload.length));
     return own.some((sample, index) => sample !== samples[timestamp - start + index]);
   });
-  expect(differing.length).to.be.at.most(lostPackets);
+  expect(differing.length).to.be.at.most(2 * lostPackets);
   return expect(samples).to.have.length(packets.at(-1).timestamp - start + packets.at(-1).payload.length);
 }
 

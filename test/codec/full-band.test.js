@@ -52,11 +52,12 @@ for (const rate of RATES) {
     let speech;
     before(() => (speech = voice(rate)));
 
-    it('passes what arrived untouched, but for the join in the packet after a gap', () => {
+    it('passes what arrived untouched, but for the packet after a gap, or with auto the 40 ms', () => {
       for (const concealment of ['auto', 'wsola', 'silence', 'dnn']) {
         const { packets, frames, stats } = conceal(speech, rate, { concealment });
         for (const [index, frame] of frames.entries()) {
-          if (!isLost(index) && !isLost(index - 1)) expectSameSamples(frame, packets[index]);
+          const isMended = isLost(index - 1) || (concealment === 'auto' && isLost(index - 2));
+          if (!isLost(index) && !isMended) expectSameSamples(frame, packets[index]);
           if (isLost(index) && concealment === 'silence') expect(rms(frame)).to.equal(0);
         }
         expect(stats).to.include({ concealedPackets: 12, concealmentEvents: 8, concealedSamples: (12 * rate) / 50 });

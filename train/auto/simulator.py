@@ -103,7 +103,7 @@ class Simulator:
     def run(self, call: Call) -> Outcome:
         truth = self._send(call)
         self._receive(call, call.schedule)
-        logs = []
+        logs: list[np.ndarray] = []
         ends = self._view(self._log_ends, np.int32, len(LOG_TYPES))
         for log_type, start, end in zip(LOG_TYPES, self._logs, ends, strict=True):
             count, remainder = divmod(end - start, log_type.itemsize)
