@@ -102,11 +102,32 @@ describe('the page of voxmend compare, in Chromium', () => {
       '1 of 4, 20 ms',
     ]);
 
+    // The click starts playback. It is paused in the same turn, so that a slow machine cannot move the playhead.
+    await tab.page.evaluate(() =>
+      addEventListener('pointerup', () => {
+        const button = document.querySelector('#play');
+        window.wasPlaying = button.textContent === 'Pause';
+        button.click();
+      }),
+    );
     await tab.drag('mouse', 'wsola', 0.3, 0.3);
     expect((await tab.starts()).at(-1).offset).to.be.closeTo(2.4, 0.02);
-    expect([await tab.isPlaying(), await tab.track('wsola').isChecked()]).to.deep.equal([true, true]);
-    await tab.work('keyboard', 'Pause', 'Next loss');
+    expect([await tab.page.evaluate(() => window.wasPlaying), await tab.track('wsola').isChecked()]).to.deep.equal([
+      true,
+      true,
+    ]);
+    await tab.work('keyboard', 'Next loss');
     expect(await tab.choice()).to.equal('3 of 4, 20 ms');
+  });
+
+  it('goes to the next loss while it plays, and takes the playhead along', async () => {
+    const { page } = await open();
+    // All in one turn of the page, so that no time passes.
+    const shown = await page.evaluate(() => {
+      for (const id of ['#play', '#next-loss', '#next-loss', '#next-loss']) document.querySelector(id).click();
+      return ['#choice', '#play'].map((id) => document.querySelector(id).textContent);
+    });
+    expect(shown).to.deep.equal(['3 of 4, 20 ms', 'Pause']);
   });
 
   it('zooms to what the mouse drags across', async () => {

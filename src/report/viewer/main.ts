@@ -94,9 +94,9 @@ function togglePlay(): void {
   player.play();
 }
 
-/** The loop moves first, or the old one would take the playhead back. */
+/** The loop moves first, or the old one would take the playhead back. The view must not follow it until it has moved. */
 function moveTo(seconds = view.span.start): void {
-  update();
+  showView();
   seek(seconds);
 }
 
@@ -144,7 +144,10 @@ function onKey(event: KeyboardEvent): void {
 function connectRow(plots: HTMLElement, index: number): void {
   const { track } = rows[index];
   const goTo = (seconds?: number): void => {
-    if (track !== undefined) radios[track].checked = true;
+    if (track !== undefined) {
+      radios[track].checked = true;
+      player.select(track);
+    }
     moveTo(seconds);
   };
   connectPointer(plots, {
