@@ -12,7 +12,7 @@ const CASES = [
   ['refuses a later layer in as', 'as/dsp/new.ts', "import '../nn/model';", LAYER],
   ["refuses auto's parts in a paper", 'as/conceal/papers/new.ts', "import '../auto/g722';", LAYER],
   ["allows the recovery's door", 'as/conceal/auto/new.ts', "import '../g722-recovery';"],
-  ['refuses a way round that door', 'as/conceal/auto/new.ts', "import '../g722-recovery/ceilings';", LAYER],
+  ['refuses a way round that door', 'as/conceal/auto/new.ts', "import '../g722-recovery/witness';", LAYER],
   ['allows the public API in the command line', 'src/cli/new.ts', "import '../node/recording.js';"],
   ['refuses what lies behind that API', 'src/cli/new.ts', "import '../node/recording/captures.js';", LAYER],
   ['refuses a circle in as', 'as/dsp/arrays.ts', "export * from './fft';", CIRCLE],

@@ -41,7 +41,7 @@ class Links(unittest.TestCase):
         np.testing.assert_array_equal(trial.decoded, np.where(np.repeat(lost, 160), 0, NOISE))
 
     def test_systems(self):
-        self.assertEqual(parse_system("auto,next,model=a=b,label=x"), System("auto", True, model="a=b", label="x"))
+        self.assertEqual(parse_system("auto,next,model=a=b,label=x"), System("auto", "next", model="a=b", label="x"))
         self.assertRaisesRegex(InputError, "'nxt'", parse_system, "auto,nxt")
         self.assertRaisesRegex(InputError, "concealment must be one of", Link().check, System("magic"))
 

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { decodeAsRecording, decodePackets, expectSameSamples, rms } from '../../support/audio.js';
+import { createDecoder } from 'voxmend';
+import { decodeAhead, decodeAsRecording, decodePackets, expectSameSamples, rms } from '../../support/audio.js';
 import { delay, peak, plainDecode, play, record, shift, talk, without } from '../calls.js';
 
 /** Both halves of the loop give the plain decode, with nothing concealed or stretched. */
@@ -102,16 +103,23 @@ describe('the timeline', () => {
       expectSameSamples(record(without(packets, 20), options).audio, expected);
     });
 
-    it('passes the packet after a loss to the decoder when it is there', () => {
+    it('passes the packets after a loss to the decoder when they are there', () => {
       const packets = talk(50);
       const payloads = packets.map(({ payload }) => payload);
-      const decode = (lookahead) => decodePackets({ codec: 'g722' }, payloads, (i) => i === 20, { lookahead });
-      expectSameSamples(play(without(packets, 20)).heard, decode(true));
+      // With 40 ms of delay, the buffer holds two packets after the lost one.
+      const arrived = payloads.with(20, null);
+      expectSameSamples(
+        play(without(packets, 20)).heard,
+        decodeAhead(createDecoder({ codec: 'g722' }), arrived, 320, 2),
+      );
       expectSameSamples(
         record(without(packets, 20)).audio,
         decodeAsRecording({ codec: 'g722' }, payloads, (i) => i === 20),
       );
-      expectSameSamples(record(without(packets, 20), { lookahead: false }).audio, decode(false));
+      expectSameSamples(
+        record(without(packets, 20), { lookahead: false }).audio,
+        decodePackets({ codec: 'g722' }, arrived),
+      );
     });
 
     for (const count of [2, 5, 13, 50]) {

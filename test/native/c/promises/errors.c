@@ -12,8 +12,8 @@ static voxmend_decoder *decoder;
 static voxmend_encoder *encoder;
 static void *decoder_before, *encoder_before;
 static const test_call *call;
-static uint8_t payload[VOXMEND_MAX_PAYLOAD_BYTES], untouched[VOXMEND_MAX_PAYLOAD_BYTES];
-static int16_t pcm[VOXMEND_MAX_SAMPLES];
+static uint8_t payload[2 * VOXMEND_MAX_FULL_BAND_SAMPLES], untouched[sizeof payload];
+static int16_t pcm[VOXMEND_MAX_FULL_BAND_SAMPLES];
 
 static void begin(voxmend_codec codec) {
   config = voxmend_default_config(codec);
