@@ -83,8 +83,6 @@ describe('calls with Asterisk', () => {
       'app_verbose',
       'func_logic',
       'format_ilbc',
-      'res_rtp_multicast',
-      'chan_rtp',
       'res_audiosocket',
       'app_audiosocket',
     ]) {
