@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { createDecoder, createEncoder } from 'voxmend';
 import { parseCurveFile, parseLossFile, parseLossModel, simulateLoss } from '../../dist/internal/index.js';
+import { lookAhead } from '../../test/support/look-ahead.js';
 import { decodeAndInpaint } from './inpainting.mjs';
 
 /**
@@ -64,12 +65,10 @@ function decoderOptions({ concealment, muting, bitrate, model }) {
  * @param {System['ahead']} ahead
  * @returns {import('voxmend').FrameOptions}
  */
-function lookAhead(arrived, lost, samples, ahead) {
-  let first = lost + 1;
-  while (ahead !== 'next' && arrived[first] === null) first++;
-  const packets = ahead ? arrived.slice(first, first + (ahead === 'recording' ? RECORDING_PACKETS : 1)) : [];
-  const inRow = /** @type {Uint8Array[]} */ (packets.slice(0, [...packets, null].indexOf(null)));
-  return { next: Buffer.concat(inRow), samplesBeforeNext: (first - lost - 1) * samples };
+function shownAhead(arrived, lost, samples, ahead) {
+  if (ahead === undefined) return {};
+  if (ahead === 'next') return { next: arrived[lost + 1] };
+  return lookAhead(arrived, lost, samples, ahead === 'gap' ? 1 : RECORDING_PACKETS);
 }
 
 const operations = {
@@ -125,7 +124,7 @@ const operations = {
     const decoder = createDecoder(options);
     const decoded = new Int16Array(speech.length);
     arrived.forEach((packet, index) => {
-      const frameOptions = packet ? undefined : { samples, ...lookAhead(arrived, index, samples, system.ahead) };
+      const frameOptions = packet ? undefined : { samples, ...shownAhead(arrived, index, samples, system.ahead) };
       decoded.set(decoder.decodeFrame(packet, frameOptions), index * samples);
     });
     return bytesOf(decoded);

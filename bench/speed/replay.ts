@@ -4,6 +4,7 @@
 // another process or the garbage collector can only add time, and seldom hits one frame in every replay. A frame's own
 // cost is therefore its shortest time, less the cost of reading the clock. peers/driver.c does the same for the peers.
 import { createDecoder, type Decoder, type DecoderOptions, type FrameOptions } from 'voxmend';
+import { lookAhead } from '../../test/support/look-ahead.js';
 import { FRAME_MS, seededRandom } from './signals.js';
 
 export const FRAME_KINDS = ['good', 'first lost', 'still lost', 'recovering'] as const;
@@ -12,6 +13,7 @@ export type FrameKind = (typeof FRAME_KINDS)[number];
 /** In packets. One burst is long enough for every concealer to fall silent or nearly so. */
 const BURSTS = [1, 2, 1, 3, 1, 2, 1, 4, 1, 2, 1, 12];
 const GAPS = [1, 2, 2, 3, 4, 6];
+/** All that `auto` reads of what follows a gap, which is the dearest that a host can show. */
 const PACKETS_AHEAD = 4;
 const WARM_UP_FRAMES = 100;
 
@@ -44,15 +46,6 @@ const CLOCK_MS = clockCostMs();
 
 type TimedDecoder = Pick<Decoder, 'sampleRate' | 'decodeFrame' | 'reset'>;
 
-/** The dearest that a host can show at a lost packet: the rest of its gap, and all that `auto` reads of what follows. */
-function lookAhead(arrived: readonly (Uint8Array | null)[], lost: number, samples: number): FrameOptions {
-  let first = lost + 1;
-  while (arrived[first] === null) first++;
-  const following = [...arrived.slice(first, first + PACKETS_AHEAD), null];
-  const next = Buffer.concat(following.slice(0, following.indexOf(null)) as Uint8Array[]);
-  return { next, samplesBeforeNext: (first - lost - 1) * samples };
-}
-
 /** One decoder on one sequence of packets, of which the lost ones are `null`. */
 export class Replay {
   /** Each frame's own cost, in microseconds. */
@@ -73,7 +66,7 @@ export class Replay {
     this.#decoder = create(options);
     this.#out = new Int16Array((this.#decoder.sampleRate * FRAME_MS) / 1000);
     this.#ahead = arrived.map((packet, i) =>
-      passesNext && !packet ? lookAhead(arrived, i, this.#out.length) : undefined,
+      passesNext && !packet ? lookAhead(arrived, i, this.#out.length, PACKETS_AHEAD) : undefined,
     );
     this.shortest = new Float64Array(arrived.length).fill(Infinity);
     this.latest = new Float64Array(arrived.length);

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { createDecoder, createEncoder } from 'voxmend';
+import { lookAhead } from './look-ahead.js';
 
 export function readSamples(path) {
   return new Int16Array(new Uint8Array(readFileSync(path)).buffer);
@@ -80,12 +81,11 @@ export function decodeAsRecording(options, packets, isLost) {
 export function decodeAhead(decoder, arrived, samples, ahead, effortOf = () => 'full') {
   const frames = arrived.map((packet, index) => {
     if (packet) return decoder.decodeFrame(packet, { effort: effortOf(index) });
-    let first = index + 1;
-    while (arrived[first] === null) first++;
-    const following = [...arrived.slice(first, first + ahead), null];
-    const next = Buffer.concat(following.slice(0, following.indexOf(null)));
-    const samplesBeforeNext = (first - index - 1) * samples;
-    return decoder.decodeFrame(null, { samples, next, samplesBeforeNext, effort: effortOf(index) });
+    return decoder.decodeFrame(null, {
+      samples,
+      ...lookAhead(arrived, index, samples, ahead),
+      effort: effortOf(index),
+    });
   });
   return concat(frames);
 }
