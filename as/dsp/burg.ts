@@ -1,43 +1,45 @@
 // Linear prediction by Burg's method, which is stable at any order and needs no window, and extrapolation with it.
 import { Floats } from './arrays';
-import { clearLanes } from './filters';
-import { multiplyAdd } from './lanes';
+import { clearLanes, combine, delayed } from './filters';
+import { Lanes, multiplyAdd } from './lanes';
 import { sumOfFloats } from './math';
 import { Scratch } from './scratch';
 
 /** The reflection coefficients of the `count` samples before `end`. An error counts more the nearer it is to the end. */
 export function burgReflections(end: Floats, count: i32, order: i32, reflections: Floats, scratch: Scratch): void {
   scratch = scratch.enter();
-  // The errors end in zeros and the weights in more, so that the lanes past the end add nothing.
-  const padded = count + 12;
-  const forward = scratch.floats(padded);
-  const backward = scratch.floats(padded);
-  const weights = scratch.floats(padded);
-  forward.copy(end.from(-count), count);
-  forward.from(count).clear(padded - count);
-  backward.copy(forward, padded);
-  for (let n = 0, ranks = f32x4(1, 2, 3, 4); n < count; n += 4, ranks = f32x4.add(ranks, f32x4.splat(4))) {
-    weights.setLanes(n, f32x4.mul(ranks, ranks));
+  // Errors are kept times their rank, whose square is their weight. They end in zeros, so lanes past the end add nothing.
+  const forward = scratch.floats(count + 12);
+  const backward = scratch.floats(count + 12);
+  /** Each rank over the one before. */
+  const growths = scratch.floats(count + 12);
+  const step = f32x4.splat(4);
+  for (let n = 0, ranks = f32x4(1, 2, 3, 4); n < count; n += 4, ranks = f32x4.add(ranks, step)) {
+    const ranked = f32x4.mul(ranks, end.lanes(n - count));
+    forward.setLanes(n, ranked);
+    backward.setLanes(n, ranked);
+    growths.setLanes(n + 1, f32x4.div(f32x4.add(ranks, f32x4.splat(1)), ranks));
   }
-  weights.from(count).clear(padded - count);
+  clearLanes(forward.from(count), 8);
+  clearLanes(backward.from(count), 8);
+  clearLanes(growths.from(count), 8);
 
   // One pass applies the last order's reflection to the errors and sums for the next. The forward errors move down by
   // one place each time, which keeps each beside the backward error that it is paired with.
   let factor = f32x4.splat(0);
-  const weightsEnd = weights.address(count);
+  const lastGrowth = growths.address(count);
   for (let m = 1; m <= order; m++) {
     let cross = f32x4.splat(0);
     let power = cross;
     let forwardAt = forward.address();
     let backwardAt = backward.address();
-    for (let weightAt = weights.address(m); weightAt < weightsEnd; weightAt += 16) {
+    for (let growthAt = growths.address(m); growthAt <= lastGrowth; growthAt += 16) {
       const f = multiplyAdd(factor, v128.load(backwardAt, 4), v128.load(forwardAt, 4));
-      const b = multiplyAdd(factor, v128.load(forwardAt), v128.load(backwardAt));
-      const weight = v128.load(weightAt);
+      const b = f32x4.mul(multiplyAdd(factor, v128.load(forwardAt), v128.load(backwardAt)), v128.load(growthAt));
       v128.store(forwardAt, f);
       v128.store(backwardAt, b);
-      cross = multiplyAdd(f32x4.mul(f, b), weight, cross);
-      power = multiplyAdd(multiplyAdd(f, f, f32x4.mul(b, b)), weight, power);
+      cross = multiplyAdd(f, b, cross);
+      power = f32x4.add(multiplyAdd(f, f, f32x4.mul(b, b)), power);
       forwardAt += 16;
       backwardAt += 16;
     }
@@ -74,32 +76,33 @@ export function predictorTaps(reflections: Floats, order: i32, damping: f32, tap
 }
 
 /**
- * Continues the signal before `out` for `count` samples, rounded up to a multiple of 4, as is `order`.
- * Four outputs share one pass over the older samples; only the nearest three taps wait for each other.
+ * Continues the signal before `out` for `count` samples, rounded up to a multiple of 4. `order` is one too, and at least 8.
+ * Each four outputs are a sum of responses to the past samples, so the feedback is waited for once in four samples.
  */
-export function predictOnward(taps: Floats, order: i32, count: i32, out: Floats): void {
+export function predictOnward(taps: Floats, order: i32, count: i32, out: Floats, scratch: Scratch): void {
   const nearest = taps[order - 1];
-  const second = taps[order - 2];
-  const third = taps[order - 3];
+  const twoOn = nearest * nearest + taps[order - 2];
+  const impulse = f32x4(1, nearest, twoOn, nearest * (twoOn + taps[order - 2]) + taps[order - 3]);
+  const responses = Lanes.take(order, scratch.enter());
+  for (let j = 0, response = f32x4.splat(0); j < order; j++) {
+    responses[j] = response = multiplyAdd(v128.load32_splat(taps.address(j)), impulse, delayed(response));
+  }
+
+  const toLatest = responses.from(order - 4);
+  const highest = f32x4.splat(1e5);
+  const lowest = f32x4.splat(-1e5);
+  const faintest = f32x4.splat(1e-6);
+  let latest = out.lanes(-4);
   for (let n = 0; n < count; n += 4) {
-    out.setLanes(n, f32x4.splat(0));
-    let even = f32x4.splat(0);
-    let odd = even;
-    let past = out.address(n - order);
-    for (let tap = taps.address(); tap < taps.address(order); tap += 16) {
-      even = multiplyAdd(v128.load32_splat(tap), v128.load(past), even);
-      odd = multiplyAdd(v128.load32_splat(tap, 4), v128.load(past, 4), odd);
-      even = multiplyAdd(v128.load32_splat(tap, 8), v128.load(past, 8), even);
-      odd = multiplyAdd(v128.load32_splat(tap, 12), v128.load(past, 12), odd);
-      past += 16;
+    let sum = f32x4.splat(0);
+    for (let at = responses.address(), past = out.address(n - order); at < toLatest.address(); at += 64, past += 16) {
+      const early = multiplyAdd(v128.load(at), v128.load32_splat(past), f32x4.mul(v128.load(at, 16), v128.load32_splat(past, 4)));
+      const late = multiplyAdd(v128.load(at, 32), v128.load32_splat(past, 8), f32x4.mul(v128.load(at, 48), v128.load32_splat(past, 12)));
+      sum = f32x4.add(sum, f32x4.add(early, late));
     }
-    const sums = f32x4.add(even, odd);
-    const y0 = f32x4.extract_lane(sums, 0);
-    const y1 = f32x4.extract_lane(sums, 1) + nearest * y0;
-    const y2 = f32x4.extract_lane(sums, 2) + second * y0 + nearest * y1;
-    const y3 = f32x4.extract_lane(sums, 3) + third * y0 + second * y1 + nearest * y2;
+    sum = f32x4.add(sum, combine(toLatest[0], toLatest[1], toLatest[2], toLatest[3], latest));
     // Rounding in a long predictor can make it unstable, and a dying one would reach the slow subnormal numbers.
-    const limited = f32x4.pmin(f32x4.splat(1e5), f32x4.pmax(f32x4.splat(-1e5), f32x4(y0, y1, y2, y3)));
-    out.setLanes(n, v128.and(limited, f32x4.gt(f32x4.abs(limited), f32x4.splat(1e-6))));
+    latest = v128.and(f32x4.pmin(highest, f32x4.pmax(lowest, sum)), f32x4.gt(f32x4.abs(sum), faintest));
+    out.setLanes(n, latest);
   }
 }

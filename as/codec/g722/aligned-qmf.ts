@@ -23,7 +23,7 @@ function predictBeyond(last: Shorts, step: i32, known: i32, scratch: Scratch): v
   const taps = scratch.floats(ORDER);
   burgReflections(signal, WINDOW, ORDER, reflections, scratch);
   predictorTaps(reflections, ORDER, 1, taps, scratch);
-  predictOnward(taps, ORDER, PREDICTED, signal);
+  predictOnward(taps, ORDER, PREDICTED, signal, scratch);
   for (let n = 0; n < PREDICTED; n++) last[(n + 1) * step] = toSample(signal[n]);
 }
 

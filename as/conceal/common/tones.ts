@@ -50,7 +50,7 @@ function continueSteadyTone(end: Floats, scratch: Scratch): bool {
   const taps = scratch.floats(PREDICTION_ORDER);
   burgReflections(end, WINDOW, PREDICTION_ORDER, reflections, scratch);
   predictorTaps(reflections, PREDICTION_ORDER, 1, taps, scratch);
-  predictOnward(taps, PREDICTION_ORDER, 2 * SPAN, end);
+  predictOnward(taps, PREDICTION_ORDER, 2 * SPAN, end, scratch);
   const kept = meanPower(end.from(SPAN), SPAN);
   return kept > MIN_KEPT * latest && kept < MAX_KEPT * latest;
 }

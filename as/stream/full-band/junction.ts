@@ -19,7 +19,7 @@ export function predict(pastEnd: Shorts, out: Shorts, count: i32, scratch: Scrat
   toFloats(pastEnd.from(-PREDICTION_PAST), PREDICTION_PAST, signal.from(-PREDICTION_PAST));
   burgReflections(signal, PREDICTION_PAST, ORDER, reflections, scratch);
   predictorTaps(reflections, ORDER, 1, taps, scratch);
-  predictOnward(taps, ORDER, count, signal);
+  predictOnward(taps, ORDER, count, signal, scratch);
   toSamples(signal, count, out);
 }
 

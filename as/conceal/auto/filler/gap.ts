@@ -6,7 +6,7 @@ import { meanPower } from '../../../dsp/vectors';
 import { CallMemory } from '../../common/call-memory';
 import { SHARED_FEATURES } from '../../../nn/band-network';
 import { FeatureList, level, levels } from '../../../nn/features';
-import { bandProducts, BANDS, FRAME, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
+import { bandProducts, bandProductsWithLane, BANDS, FRAME, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
 import { Side, Source } from './side';
 
 /** The frames that are mixed are centred on the gap's start and on the three hops after it. */
@@ -34,21 +34,23 @@ class BandFeatures {
   addCoherences(a: Lanes, aPowers: Lanes, b: Lanes, bPowers: Lanes, scratch: Scratch): void {
     const products = Lanes.take(BANDS, scratch.enter());
     bandProducts(a, b, products);
-    for (let band = 0; band < BANDS; band++) {
-      const scale = f32x4.sqrt(f32x4.add(f32x4.mul(aPowers[band], bPowers[band]), f32x4.splat(0.01)));
-      this.values.setLanes(band * this.columns + this.filled, f32x4.div(products[band], scale));
-    }
+    for (let band = 0; band < BANDS; band++) this.setCoherences(band, products[band], aPowers[band], bPowers[band]);
     this.filled += 4;
   }
 
   /** Of every lane with one of them. */
   addCoherencesWithLane(spectrum: Lanes, powers: Lanes, lane: i32, scratch: Scratch): void {
-    scratch = scratch.enter();
-    const chosen = Lanes.take(SPECTRUM_VECTORS, scratch);
-    const chosenPowers = Lanes.take(BANDS, scratch);
-    for (let i = 0; i < SPECTRUM_VECTORS; i++) chosen[i] = v128.load32_splat(spectrum.address(i) + 4 * lane);
-    for (let i = 0; i < BANDS; i++) chosenPowers[i] = v128.load32_splat(powers.address(i) + 4 * lane);
-    this.addCoherences(spectrum, powers, chosen, chosenPowers, scratch);
+    const products = Lanes.take(BANDS, scratch.enter());
+    bandProductsWithLane(spectrum, lane, products);
+    for (let band = 0; band < BANDS; band++) {
+      this.setCoherences(band, products[band], powers[band], f32x4.splat(powers.lane(band, lane)));
+    }
+    this.filled += 4;
+  }
+
+  @inline private setCoherences(band: i32, products: v128, aPowers: v128, bPowers: v128): void {
+    const scale = f32x4.sqrt(f32x4.add(f32x4.mul(aPowers, bPowers), f32x4.splat(0.01)));
+    this.values.setLanes(band * this.columns + this.filled, f32x4.div(products, scale));
   }
 }
 

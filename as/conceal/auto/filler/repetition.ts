@@ -43,7 +43,7 @@ export function repeat(period: f32, taps: Floats, count: i32, out: Floats, scrat
   for (let n = -ENVELOPE_ORDER; n < 0; n += 4) {
     ringing.setLanes(n, f32x4.sub(out.lanes(n), interpolateFour(out.from(n - lag), weights)));
   }
-  predictOnward(taps, ENVELOPE_ORDER, RINGING_SAMPLES, ringing);
+  predictOnward(taps, ENVELOPE_ORDER, RINGING_SAMPLES, ringing, scratch);
   for (let n = 0; n < count; n += 4) {
     const repeated = interpolateFour(out.from(n - lag), weights);
     out.setLanes(n, n < RINGING_SAMPLES ? f32x4.add(repeated, ringing.lanes(n)) : repeated);

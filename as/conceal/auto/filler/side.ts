@@ -106,7 +106,7 @@ export class Side {
     const taps = scratch.floats(order);
     burgReflections(this.low(), window, order, reflections, scratch);
     predictorTaps(reflections, order, 1, taps, scratch);
-    predictOnward(taps, order, this.reach, this.low(Source.Predicted));
+    predictOnward(taps, order, this.reach, this.low(Source.Predicted), scratch);
     this.high(Source.Predicted).clear(SOURCE_REACH);
 
     predictorTaps(reflections, ENVELOPE_ORDER, RINGING_DAMPING, taps, scratch);

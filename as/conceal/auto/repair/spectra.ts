@@ -59,7 +59,7 @@ export class Spectra {
     const taps = scratch.floats(PREDICTION_ORDER);
     burgReflections(this.low.from(count), MAX_BLOCK, PREDICTION_ORDER, reflections, scratch);
     predictorTaps(reflections, PREDICTION_ORDER, 1, taps, scratch);
-    predictOnward(taps, PREDICTION_ORDER, AFTER - count, this.low.from(count));
+    predictOnward(taps, PREDICTION_ORDER, AFTER - count, this.low.from(count), scratch);
     this.high.from(count).copy(this.high.from(2 * count - AFTER), AFTER - count);
   }
 

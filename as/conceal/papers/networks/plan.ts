@@ -46,7 +46,7 @@ function extrapolate(end: Floats, count: i32, scratch: Scratch): void {
   const taps = scratch.floats(LEAD_ORDER);
   burgReflections(end, FRAME, LEAD_ORDER, reflections, scratch);
   predictorTaps(reflections, LEAD_ORDER, 1, taps, scratch);
-  predictOnward(taps, LEAD_ORDER, count, end);
+  predictOnward(taps, LEAD_ORDER, count, end, scratch);
 }
 
 /** Leads from the frame before `end` into the samples at `first`, which run in the direction `step`. */
