@@ -37,7 +37,8 @@ const HALF_BYTES: usize = 16 * FRAME;
 
 /** Four frames, into every other vector of `out`. */
 function gatherFrames(a: Floats, b: Floats, c: Floats, d: Floats, out: Lanes): void {
-  for (let n = 0; n < FRAME; n += 4) storeTransposed(a.lanes(n), b.lanes(n), c.lanes(n), d.lanes(n), out.from(2 * n), 2);
+  for (let n = 0; n < FRAME; n += 4)
+    storeTransposed(a.lanes(n), b.lanes(n), c.lanes(n), d.lanes(n), out.from(2 * n), 2);
 }
 
 /** Sample `n` of each hop: the end of one lane's frame and the start of the next lane's, under the window. */

@@ -96,8 +96,16 @@ export function predictOnward(taps: Floats, order: i32, count: i32, out: Floats,
   for (let n = 0; n < count; n += 4) {
     let sum = f32x4.splat(0);
     for (let at = responses.address(), past = out.address(n - order); at < toLatest.address(); at += 64, past += 16) {
-      const early = multiplyAdd(v128.load(at), v128.load32_splat(past), f32x4.mul(v128.load(at, 16), v128.load32_splat(past, 4)));
-      const late = multiplyAdd(v128.load(at, 32), v128.load32_splat(past, 8), f32x4.mul(v128.load(at, 48), v128.load32_splat(past, 12)));
+      const early = multiplyAdd(
+        v128.load(at),
+        v128.load32_splat(past),
+        f32x4.mul(v128.load(at, 16), v128.load32_splat(past, 4)),
+      );
+      const late = multiplyAdd(
+        v128.load(at, 32),
+        v128.load32_splat(past, 8),
+        f32x4.mul(v128.load(at, 48), v128.load32_splat(past, 12)),
+      );
       sum = f32x4.add(sum, f32x4.add(early, late));
     }
     sum = f32x4.add(sum, combine(toLatest[0], toLatest[1], toLatest[2], toLatest[3], latest));

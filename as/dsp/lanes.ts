@@ -88,7 +88,7 @@ export class Lanes {
   const fraction = f32x4.sub(limited, whole);
   let mantissa = multiplyAdd(fraction, f32x4.splat(0.0782), f32x4.splat(0.2262));
   mantissa = multiplyAdd(fraction, multiplyAdd(fraction, mantissa, f32x4.splat(0.6956)), f32x4.splat(1));
-  return i32x4.add(mantissa, i32x4.shl(i32x4.trunc_sat_f32x4_s(whole), 23));
+  return i32x4.add(mantissa, i32x4.shl(f32x4.add(whole, rounder()), 23));
 }
 
 @inline export function sigmoidLanes(values: v128): v128 {

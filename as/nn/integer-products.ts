@@ -42,7 +42,15 @@ export class Scaling {
   return i32x4.add(sums, i32x4.dot_i16x8_s(weights, pair));
 }
 
-export function multiplyOne(weights: usize, inputs: i32, outputs: i32, input: Shorts, step: Floats, scaling: Scaling, out: Floats): void {
+export function multiplyOne(
+  weights: usize,
+  inputs: i32,
+  outputs: i32,
+  input: Shorts,
+  step: Floats,
+  scaling: Scaling,
+  out: Floats,
+): void {
   const end = input.address(inputs);
   for (let row = 0; row < outputs; row += OUTPUTS_AT_ONCE) {
     let sums0 = i32x4.splat(0);
@@ -65,7 +73,15 @@ export function multiplyOne(weights: usize, inputs: i32, outputs: i32, input: Sh
  * For four inputs, whose pairs of values take turns, into outputs that lie one after another. It takes eight outputs at
  * a time, which is as many sums as fit in registers.
  */
-export function multiplyFour(allWeights: usize, inputs: i32, outputs: i32, input: Shorts, steps: Floats, scaling: Scaling, out: Floats): void {
+export function multiplyFour(
+  allWeights: usize,
+  inputs: i32,
+  outputs: i32,
+  input: Shorts,
+  steps: Floats,
+  scaling: Scaling,
+  out: Floats,
+): void {
   const end = input.address(INPUTS_AT_ONCE * inputs);
   for (let row = 0; row < outputs; row += 8) {
     let earlyOfA = i32x4.splat(0);

@@ -5,6 +5,7 @@
 // their ratio and no longer cancels. So the output's correlation with earlier refinements is the predictor's error.
 import { Floats, Shorts } from '../../dsp/arrays';
 import { burgReflections, predictorTaps } from '../../dsp/burg';
+import { addFiltered, copyLanes } from '../../dsp/filters';
 import { gramMatrix } from '../../dsp/gram-matrix';
 import { multiplyAdd } from '../../dsp/lanes';
 import { clamp } from '../../dsp/math';
@@ -32,21 +33,13 @@ function takeSignal(count: i32, scratch: Scratch): Floats {
   return padded.from(MARGIN);
 }
 
-/** Two signals at once, which share the loads of the taps. */
-function whiten(a: Floats, b: Floats, taps: Floats, count: i32, aOut: Floats, bOut: Floats): void {
-  for (let n = 0; n < count; n += 4) {
-    let aPredicted = f32x4.splat(0);
-    let bPredicted = aPredicted;
-    const aPast = a.from(n - WHITENING_ORDER);
-    const bPast = b.from(n - WHITENING_ORDER);
-    for (let j = 0; j < WHITENING_ORDER; j++) {
-      const tap = v128.load32_splat(taps.address(j));
-      aPredicted = multiplyAdd(tap, aPast.lanes(j), aPredicted);
-      bPredicted = multiplyAdd(tap, bPast.lanes(j), bPredicted);
-    }
-    aOut.setLanes(n, f32x4.sub(a.lanes(n), aPredicted));
-    bOut.setLanes(n, f32x4.sub(b.lanes(n), bPredicted));
-  }
+/** What the predictor `taps` leaves of `signal`. */
+function whiten(signal: Floats, taps: Floats, count: i32, scratch: Scratch): Floats {
+  const rest = takeSignal(count, scratch);
+  copyLanes(signal, count, rest);
+  for (let j = 0; j < WHITENING_ORDER; j += 8)
+    addFiltered(taps.from(j), -1, signal.from(j - WHITENING_ORDER), count, rest);
+  return rest;
 }
 
 /** Passes `signal` through 1 / (1 − A) and through 1 / (1 + B). `coefficients` are a1, a2 and b1 to b6. */
@@ -133,9 +126,8 @@ export function addNoiseProbe(
   const taps = scratch.floats(WHITENING_ORDER);
   burgReflections(output.from(count), count, WHITENING_ORDER, reflections, scratch);
   predictorTaps(reflections, WHITENING_ORDER, 1, taps, scratch);
-  const residual = takeSignal(count, scratch);
-  const probe = takeSignal(count, scratch);
-  whiten(output, refinements, taps, count, residual, probe);
+  const residual = whiten(output, taps, count, scratch);
+  const probe = whiten(refinements, taps, count, scratch);
   const byPoles = takeSignal(count, scratch);
   const byZeros = takeSignal(count, scratch);
   invertSections(probe, coefficients, count, byPoles, byZeros, scratch);

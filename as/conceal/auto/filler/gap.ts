@@ -6,7 +6,15 @@ import { meanPower } from '../../../dsp/vectors';
 import { CallMemory } from '../../common/call-memory';
 import { SHARED_FEATURES } from '../../../nn/band-network';
 import { FeatureList, level, levels } from '../../../nn/features';
-import { bandProducts, bandProductsWithLane, BANDS, FRAME, HOP, SPECTRUM_VECTORS, Transform } from '../../../dsp/band-spectrum';
+import {
+  bandProducts,
+  bandProductsWithLane,
+  BANDS,
+  FRAME,
+  HOP,
+  SPECTRUM_VECTORS,
+  Transform,
+} from '../../../dsp/band-spectrum';
 import { Side, Source } from './side';
 
 /** The frames that are mixed are centred on the gap's start and on the three hops after it. */

@@ -37,20 +37,32 @@ function activate(gap: Gap, outputs: Floats): void {
   );
 }
 
-/** Adds one side's sources to a bin. `sources` points at that bin in the side's first frame. */
-@inline function addSide(below: Lanes, above: Lanes, fraction: v128, sources: Lanes, bin: Lanes): void {
-  const gains0 = between(below, above, 0, fraction);
-  const gains1 = between(below, above, 1, fraction);
-  const gains2 = between(below, above, 2, fraction);
-  const gains3 = between(below, above, 3, fraction);
-  bin[0] = f32x4.add(bin[0], weigh(sources.address(0), gains0, gains1, gains2, gains3));
-  bin[1] = f32x4.add(bin[1], weigh(sources.address(1), gains0, gains1, gains2, gains3));
+/** Adds one side's sources to the bins from one band's centre to the next. `sources` is the side's first frame. */
+function addSide(below: Lanes, above: Lanes, from: i32, width: i32, sources: Lanes, spectrum: Lanes): void {
+  const step = f32x4.splat(1 / <f32>width);
+  let gains0 = below[0];
+  let gains1 = below[1];
+  let gains2 = below[2];
+  let gains3 = below[3];
+  const slope0 = f32x4.mul(step, f32x4.sub(above[0], gains0));
+  const slope1 = f32x4.mul(step, f32x4.sub(above[1], gains1));
+  const slope2 = f32x4.mul(step, f32x4.sub(above[2], gains2));
+  const slope3 = f32x4.mul(step, f32x4.sub(above[3], gains3));
+  for (let i = 2 * from; i < 2 * (from + width); i += 2) {
+    spectrum[i] = f32x4.add(spectrum[i], weigh(sources.address(i), gains0, gains1, gains2, gains3));
+    spectrum[i + 1] = f32x4.add(spectrum[i + 1], weigh(sources.address(i + 1), gains0, gains1, gains2, gains3));
+    gains0 = f32x4.add(gains0, slope0);
+    gains1 = f32x4.add(gains1, slope1);
+    gains2 = f32x4.add(gains2, slope2);
+    gains3 = f32x4.add(gains3, slope3);
+  }
 }
 
 /** `outputs` are the mixing network's, and are overwritten. Gains run linearly from one band's centre to the next. */
 export function mix(gap: Gap, outputs: Floats, call: CallMemory, spectrum: Lanes): void {
   activate(gap, outputs);
-  const stride = outputsPerBand(gap.sides);
+  const sides = gap.sides;
+  const stride = outputsPerBand(sides);
   let seed = call.noiseSeed;
   for (let band = 0; band + 1 < BANDS; band++) {
     const below = Lanes.at(outputs.address(band * stride));
@@ -59,12 +71,12 @@ export function mix(gap: Gap, outputs: Floats, call: CallMemory, spectrum: Lanes
     const width = BAND_CENTRES[band + 1] - from;
     const step = f32x4.splat(1 / <f32>width);
     for (let k = from, fraction = f32x4.splat(0); k < from + width; k++, fraction = f32x4.add(fraction, step)) {
-      const bin = spectrum.from(2 * k);
-      const noiseGains = between(below, above, gap.sides * FRAMES, fraction);
-      bin[0] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
-      bin[1] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
-      addSide(below, above, fraction, gap.source(0, 0).from(2 * k), bin);
-      if (gap.sides > 1) addSide(below.from(FRAMES), above.from(FRAMES), fraction, gap.source(1, 0).from(2 * k), bin);
+      const noiseGains = between(below, above, sides * FRAMES, fraction);
+      spectrum[2 * k] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
+      spectrum[2 * k + 1] = withRandomSigns((seed = nextNoise(seed)), noiseGains);
+    }
+    for (let side = 0; side < sides; side++) {
+      addSide(below.from(side * FRAMES), above.from(side * FRAMES), from, width, gap.source(side, 0), spectrum);
     }
   }
   call.noiseSeed = seed;
