@@ -4,6 +4,7 @@ export * from '../codec/byte-order.js';
 export * from '../codec/catalogue.js';
 export * from '../codec/checks.js';
 export * from '../codec/codecs.js';
+export * from '../codec/decoder-options.js';
 export * from '../codec/index.js';
 export * from '../codec/models.js';
 export * from '../codec/muting.js';
