@@ -1,5 +1,5 @@
 // `npm run bench:calls [-- SECTION ...] [--ticks N] [--hours N]`: the receive loop's cost and delay. The sections are
-// load, outage, crowd, two-way, workers, jitter and drift.
+// load, outage, crowd, floors, two-way, workers, jitter and drift.
 import { once } from 'node:events';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -8,6 +8,7 @@ import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { RtpReceiver } from 'voxmend';
 import { liveBytes, runLoad, SHARED_LOSS_PERIOD, type Load, type LoadResult } from './load.mjs';
+import { rows as rowsBesideFloors, tickAmong } from './rows.js';
 import { compareWithFixedBuffer, NETWORKS, PACKET_MS, runCall, uniform } from './simulation.mjs';
 import { measureTwoWay } from './two-way.js';
 
@@ -81,11 +82,18 @@ function outage(): void {
 
 /** Among many calls, each one's state has left the cache by the time of its next packet. */
 function crowd(): void {
-  const rows = [2000, 200, 1].map((calls) => {
-    const { tickMs } = runLoad({ concealment: 'auto', calls, ticks: Math.ceil((ticks * 500) / calls), loss: 'none' });
-    return [whole(calls), `${((1000 * tickMs.sort((a, b) => a - b)[tickMs.length >> 1]) / calls).toFixed(2)} µs`];
-  });
+  const rows = [2000, 200, 1].map((calls) => [whole(calls), `${tickAmong(calls, ticks).toFixed(2)} µs`]);
   printTable('One thread, G.722 with no loss', ['Calls', 'Median tick for each call'], rows);
+}
+
+async function floors(): Promise<void> {
+  const cells = (await rowsBesideFloors(ticks)).map(({ feature, input, ours, theirs, beside }) => [
+    `${feature}, ${input}`,
+    `${ours.toFixed(1)} µs`,
+    `${beside}, ${theirs.toFixed(1)} µs`,
+    `${(ours / theirs).toFixed(2)}×`,
+  ]);
+  printTable('With no loss, beside a floor', ['Cost of', 'Ours', 'Floor', 'Ratio'], cells);
 }
 
 async function twoWay(): Promise<void> {
@@ -154,6 +162,7 @@ const SECTIONS: Record<string, () => void | Promise<void>> = {
   load,
   outage,
   crowd,
+  floors,
   'two-way': twoWay,
   workers,
   jitter,

@@ -101,7 +101,7 @@ export class Framer {
     const padding = this.wanted - samples.length;
     if (!this.#resampler) {
       this.#frame.set(samples);
-      return this.#frame.fill(0, samples.length);
+      return padding > 0 ? this.#frame.fill(0, samples.length) : this.#frame;
     }
     this.#output.copyWithin(0, this.#frame.length);
     let count = this.#surplus + this.#resampler.process(samples, this.#output, this.#surplus);
