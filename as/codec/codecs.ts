@@ -118,6 +118,7 @@ export function decodePlain(stream: Stream, block: Block): void {
   }
 }
 
+/** G.711 may write up to seven bytes past its payload. */
 export function encodeBlock(stream: Stream, pcm: Shorts, samples: i32, payload: Bytes, scratch: Scratch): void {
   switch (stream.codec) {
     case Codec.G722:
@@ -127,10 +128,10 @@ export function encodeBlock(stream: Stream, pcm: Shorts, samples: i32, payload: 
       IlbcEncoder.at(stream.codecState).encode(pcm, stream.mode, payload, scratch);
       break;
     case Codec.Pcmu:
-      for (let n = 0; n < samples; n++) payload[n] = compressMuLaw(pcm[n]);
+      for (let n = 0; n < samples; n += 8) v128.store64_lane(payload.address(n), compressMuLaw(pcm.lanes(n)), 0);
       break;
     case Codec.Pcma:
-      for (let n = 0; n < samples; n++) payload[n] = compressALaw(pcm[n]);
+      for (let n = 0; n < samples; n += 8) v128.store64_lane(payload.address(n), compressALaw(pcm.lanes(n)), 0);
       break;
     default:
       Shorts.at(payload.address()).copy(pcm, samples);

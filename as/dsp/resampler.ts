@@ -1,14 +1,12 @@
 // A polyphase resampler with a Kaiser-windowed sinc. The filter is shared by every stream of one pair of rates.
 // Time is counted in ticks: an input sample lasts `inputTicks` and an output sample `outputTicks`, so it never drifts.
 import { appendHistory, Floats, Shorts } from './arrays';
-import { cosineOfTurns, sumOfFloats, toSample } from './math';
+import { cosineOfTurns, sumOfFloats } from './math';
 import { Scratch } from './scratch';
 import { toFloats } from './vectors';
 
 /** For each sample of the lower rate. Every common pair of rates needs no more; the others interpolate. */
 const MAX_PHASES: i32 = 640;
-/** A stop band about 80 dB down. */
-const KAISER_BETA: f64 = 8.0;
 const HEADER_BYTES: i32 = 16;
 
 function greatestCommonDivisor(a: i32, b: i32): i32 {
@@ -60,24 +58,28 @@ export class ResamplingFilter {
     return Floats.at(changetype<usize>(this) + HEADER_BYTES).from(phase * this.taps);
   }
 
-  /** `cutoff` is the -6 dB point, as a share of the lower Nyquist frequency. */
-  design(inputRate: i32, outputRate: i32, width: i32, cutoff: f64): void {
+  maxOutputs(inputs: i32): i32 {
+    return <i32>((<i64>inputs * this.inputTicks) / this.outputTicks) + 1;
+  }
+
+  /** `cutoff` is the -6 dB point, as a share of the lower Nyquist frequency. Kaiser's `beta` of 8 gives about 80 dB. */
+  design(inputRate: i32, outputRate: i32, width: i32, cutoff: f64, beta: f64 = 8): void {
     const divisor = greatestCommonDivisor(inputRate, outputRate);
     this.inputTicks = outputRate / divisor;
     this.outputTicks = inputRate / divisor;
     this.taps = tapCount(inputRate, outputRate, width);
     this.phases = phaseCount(inputRate, outputRate);
     const bandwidth = (cutoff * <f64>min(inputRate, outputRate)) / <f64>inputRate;
-    for (let phase = 0; phase <= this.phases; phase++) this.designPhase(phase, bandwidth);
+    for (let phase = 0; phase <= this.phases; phase++) this.designPhase(phase, bandwidth, beta);
   }
 
-  private designPhase(phase: i32, bandwidth: f64): void {
+  private designPhase(phase: i32, bandwidth: f64, beta: f64): void {
     const row = this.coefficients(phase);
     const half = <f64>(this.taps / 2);
     let sum = 0.0;
     for (let tap = 0; tap < this.taps; tap++) {
       const distance = <f64>(tap + 1) - half - <f64>phase / <f64>this.phases;
-      const window = besselI0(KAISER_BETA * sqrt(max(0, 1 - (distance * distance) / (half * half))));
+      const window = besselI0(beta * sqrt(max(0, 1 - (distance * distance) / (half * half))));
       row[tap] = <f32>(window * sinc(bandwidth * distance));
       sum += row[tap];
     }
@@ -86,24 +88,23 @@ export class ResamplingFilter {
 }
 
 @inline function convolve(row: Floats, signal: Floats, taps: i32): f32 {
-  let even = f32x4.splat(0);
-  let odd = even;
-  for (let i = 0; i < taps; i += 8) {
+  let even = f32x4.mul(row.lanes(0), signal.lanes(0));
+  let odd = f32x4.mul(row.lanes(4), signal.lanes(4));
+  for (let i = 8; i < taps; i += 8) {
     even = f32x4.add(even, f32x4.mul(row.lanes(i), signal.lanes(i)));
     odd = f32x4.add(odd, f32x4.mul(row.lanes(i + 4), signal.lanes(i + 4)));
   }
   return sumOfFloats(f32x4.add(even, odd));
 }
 
-@inline function filterAt(filter: ResamplingFilter, signal: Floats, ticks: i32): f32 {
-  if (filter.phases == filter.inputTicks) return convolve(filter.coefficients(ticks), signal, filter.taps);
+function interpolate(filter: ResamplingFilter, signal: Floats, ticks: i32): f32 {
   const place = (<f64>ticks * <f64>filter.phases) / <f64>filter.inputTicks;
   const before = convolve(filter.coefficients(<i32>place), signal, filter.taps);
   const after = convolve(filter.coefficients(<i32>place + 1), signal, filter.taps);
   return before + <f32>(place - floor(place)) * (after - before);
 }
 
-/** One stream. All zeros is a stream that starts from silence. */
+/** One stream. */
 @unmanaged
 export class Resampler {
   /** Where the next output falls, in whole samples from the start of the next input, and in ticks after that. */
@@ -114,31 +115,40 @@ export class Resampler {
     return changetype<Resampler>(address);
   }
 
-  static byteLength(filter: ResamplingFilter): i32 {
-    return HEADER_BYTES + 2 * filter.taps;
+  /** Returns the state's size. If it `isAligned`, the output starts at the first input sample instead of lagging. */
+  init(filter: ResamplingFilter, isAligned: bool): i32 {
+    const bytes = HEADER_BYTES + 2 * filter.taps;
+    memory.fill(changetype<usize>(this), 0, bytes);
+    this.nextSample = isAligned ? filter.taps / 2 : 0;
+    return bytes;
   }
 
-  /** Returns how many samples it wrote: at most `count` times the ratio, rounded up. */
-  process(filter: ResamplingFilter, input: Shorts, count: i32, out: Shorts, scratch: Scratch): i32 {
+  /** Returns how many values it wrote: at most `count` times the ratio, rounded up. */
+  process(filter: ResamplingFilter, input: Shorts, count: i32, out: Floats, scratch: Scratch): i32 {
     const history = Shorts.at(changetype<usize>(this) + HEADER_BYTES);
     const signal = scratch.enter().floats(filter.taps + count);
     toFloats(history, filter.taps, signal);
     toFloats(input, count, signal.from(filter.taps));
     appendHistory(history, filter.taps, input, count);
 
-    const wholeStep = filter.outputTicks / filter.inputTicks;
-    const tickStep = filter.outputTicks % filter.inputTicks;
+    const taps = filter.taps;
+    const rows = filter.coefficients(0);
+    const inputTicks = filter.inputTicks;
+    const hasEveryPhase = filter.phases == inputTicks;
+    const wholeStep = filter.outputTicks / inputTicks;
+    const tickStep = filter.outputTicks % inputTicks;
     let sample = this.nextSample;
     let ticks = this.nextTicks;
     let written = 0;
-    while (sample < count) {
-      out[written++] = toSample(filterAt(filter, signal.from(sample + 1), ticks));
-      sample += wholeStep;
+    for (; sample < count; written++) {
+      const window = signal.from(sample + 1);
+      out[written] = hasEveryPhase
+        ? convolve(rows.from(ticks * taps), window, taps)
+        : interpolate(filter, window, ticks);
       ticks += tickStep;
-      if (ticks >= filter.inputTicks) {
-        ticks -= filter.inputTicks;
-        sample++;
-      }
+      const wraps = ticks >= inputTicks;
+      sample += wholeStep + i32(wraps);
+      ticks -= select(inputTicks, 0, wraps);
     }
     this.nextSample = sample - count;
     this.nextTicks = ticks;

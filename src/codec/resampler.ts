@@ -8,6 +8,11 @@ export const MAX_SAMPLE_RATE = 384000;
 /** What the shared areas take in and give out in one call. */
 const BLOCK_SAMPLES = 16000;
 
+/** A recording whose rate falls by at least this ratio goes through the FFT, which gives the same filter sooner. */
+const LEAST_DECIMATION = 1.25;
+/** The FFT holds back less than this many samples of output, and any filter far less. */
+const MAX_HELD_SAMPLES = 2048;
+
 /** `width` is in samples of the lower rate, and `cutoff` a share of its Nyquist frequency. */
 const DESIGNS = {
   /** Flat to 85% of the band, which holds all of telephone speech, for a delay of 2 ms at 8 kHz. */
@@ -20,15 +25,15 @@ type Purpose = keyof typeof DESIGNS;
 
 const filterAddresses = new Map<string, number>();
 
-function sharedFilter(inputRate: number, outputRate: number, purpose: Purpose): number {
-  const key = `${inputRate} ${outputRate} ${purpose}`;
-  let address = filterAddresses.get(key);
-  if (address === undefined) {
-    const { width, cutoff } = DESIGNS[purpose];
-    address = reserve(kernels.resamplingFilterBytes(inputRate, outputRate, width)).address;
-    kernels.designResamplingFilter(address, inputRate, outputRate, width, cutoff);
-    filterAddresses.set(key, address);
-  }
+function designFilter(inputRate: number, outputRate: number, purpose: Purpose, decimates: boolean): number {
+  const { width, cutoff } = DESIGNS[purpose];
+  const { address } = reserve(
+    decimates
+      ? kernels.decimatingFilterBytes(inputRate, outputRate)
+      : kernels.resamplingFilterBytes(inputRate, outputRate, width),
+  );
+  if (decimates) kernels.designDecimatingFilter(address, scratchArea.address, inputRate, outputRate, cutoff);
+  else kernels.designResamplingFilter(address, inputRate, outputRate, width, cutoff);
   return address;
 }
 
@@ -38,11 +43,10 @@ function checkRate(rate: number): void {
   }
 }
 
-/** After n samples in, exactly ceil(n · outputRate / inputRate) have come out. */
+/** In a live stream, after n samples in, exactly ceil(n · outputRate / inputRate) have come out. */
 export class Resampler {
-  /** How far the output lags, in input samples. */
-  readonly delaySamples: number;
   readonly #filter: number;
+  readonly #kernel: typeof kernels.resample;
   readonly #state: Uint8Array;
   readonly #maxBlockSamples: number;
 
@@ -53,14 +57,24 @@ export class Resampler {
   ) {
     checkRate(inputRate);
     checkRate(outputRate);
-    this.#filter = sharedFilter(inputRate, outputRate, purpose);
-    this.delaySamples = kernels.resamplerDelay(this.#filter);
-    const stateBytes = kernels.initResampler(stateArea.address, this.#filter, Number(purpose === 'recording'));
+    const key = `${inputRate} ${outputRate} ${purpose}`;
+    const decimates = purpose === 'recording' && inputRate >= LEAST_DECIMATION * outputRate;
+    this.#filter = filterAddresses.get(key) ?? designFilter(inputRate, outputRate, purpose, decimates);
+    filterAddresses.set(key, this.#filter);
+    this.#kernel = decimates ? kernels.decimate : kernels.resample;
+    const stateBytes = decimates
+      ? kernels.initDecimator(stateArea.address, this.#filter)
+      : kernels.initResampler(stateArea.address, this.#filter, Number(purpose === 'recording'));
     this.#state = stateArea.bytes.slice(0, stateBytes);
-    this.#maxBlockSamples = Math.floor(BLOCK_SAMPLES * Math.min(1, inputRate / outputRate));
+    this.#maxBlockSamples = Math.floor(BLOCK_SAMPLES * Math.min(1, inputRate / outputRate / (decimates ? 2 : 1)));
   }
 
-  /** The most that this many input samples can give. */
+  /** How far the output of a live stream lags, in input samples. */
+  get delaySamples(): number {
+    return kernels.resamplerDelay(this.#filter);
+  }
+
+  /** The most that this many input samples can give, besides any that were held back. */
   maxOutputSamples(inputSamples: number): number {
     return Math.ceil((inputSamples * this.outputRate) / this.inputRate);
   }
@@ -78,7 +92,7 @@ export class Resampler {
   #processBlock(input: Int16Array, out: Int16Array, offset: number): number {
     stateArea.bytes.set(this.#state);
     payloadArea.samples.set(input);
-    const count = kernels.resample(
+    const count = this.#kernel(
       stateArea.address,
       scratchArea.address,
       this.#filter,
@@ -95,20 +109,32 @@ export class Resampler {
 /** For recordings: the output lines up with the input, and is exactly as long once `flush` has given the rest. */
 export class RecordingResampler {
   readonly #resampler: Resampler | undefined;
+  #samplesIn = 0;
+  #samplesOut = 0;
+  #out = new Int16Array(0);
 
   constructor(inputRate: number, outputRate: number) {
     this.#resampler = inputRate === outputRate ? undefined : new Resampler(inputRate, outputRate, 'recording');
   }
 
-  /** At equal rates, the result is `input` itself. */
+  /** The result is valid until the next call. At equal rates, it is `input` itself. */
   process(input: Int16Array): Int16Array {
     if (!this.#resampler) return input;
-    const out = new Int16Array(this.#resampler.maxOutputSamples(input.length));
-    return out.subarray(0, this.#resampler.process(input, out));
+    const room = this.#resampler.maxOutputSamples(input.length) + MAX_HELD_SAMPLES;
+    if (room > this.#out.length) this.#out = new Int16Array(room);
+    const count = this.#resampler.process(input, this.#out);
+    this.#samplesIn += input.length;
+    this.#samplesOut += count;
+    return this.#out.subarray(0, count);
   }
 
   /** Ends the recording. */
   flush(): Int16Array {
-    return this.process(new Int16Array(this.#resampler?.delaySamples ?? 0));
+    if (!this.#resampler) return this.#out;
+    const { inputRate, outputRate } = this.#resampler;
+    const left = this.#resampler.maxOutputSamples(this.#samplesIn) - this.#samplesOut;
+    return this.process(
+      new Int16Array(Math.ceil((MAX_HELD_SAMPLES * inputRate) / Math.min(inputRate, outputRate))),
+    ).subarray(0, left);
   }
 }

@@ -31,7 +31,9 @@ export function monoConverter(format: WavFormat, expansion?: Int16Array): (bytes
   const read: SampleReader = expansion ? (view, offset) => expansion[view.getUint8(offset)] : sampleReader(format);
   const { channels, sampleBytes } = format;
   let samples = new Int16Array(0);
+  const isPlain = !expansion && sampleBytes === 2 && channels === 1 && format.littleEndian;
   return (bytes) => {
+    if (isPlain && bytes.byteOffset % 2 === 0) return new Int16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2);
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const count = bytes.length / (channels * sampleBytes);
     if (count > samples.length) samples = new Int16Array(count);

@@ -10,7 +10,7 @@ const isLost = (index) => index > 10 && [0, 7, 8].includes(index % 20);
 
 function resample(samples, from, to) {
   const resampler = new RecordingResampler(from, to);
-  return concat([resampler.process(samples), resampler.flush()]);
+  return concat([resampler.process(samples).slice(), resampler.flush()]);
 }
 
 /** What lies above 8 kHz. */

@@ -9,7 +9,7 @@ const middle = (samples) => samples.subarray(samples.length >> 2, -(samples.leng
 
 function convert(samples, from, to, blockSamples = samples.length) {
   const resampler = new RecordingResampler(from, to);
-  return concat([...split(samples, blockSamples).map((block) => resampler.process(block)), resampler.flush()]);
+  return concat([...split(samples, blockSamples).map((block) => resampler.process(block).slice()), resampler.flush()]);
 }
 
 describe('the resampler', () => {
@@ -19,9 +19,23 @@ describe('the resampler', () => {
     });
   }
 
-  it('removes what the lower rate cannot hold', () => {
-    expect(rms(middle(convert(tone(8100, 44100), 44100, 16000)))).to.be.below(2);
-  });
+  for (const [from, to] of [
+    [16000, 8000],
+    [11025, 8000],
+    [19000, 16000],
+    [22050, 16000],
+    [44100, 16000],
+    [48000, 8000],
+    [96001, 16000],
+  ]) {
+    it(`from ${from} to ${to} Hz, keeps 92% of the band and leaves all above it 80 dB down`, () => {
+      for (let step = 0; step < 12; step++) {
+        const [kept, removed] = [(0.46 * to * (step + 1)) / 12, 0.505 * to + ((0.49 * from - 0.505 * to) * step) / 11];
+        expect(snrDb(middle(tone(kept, to)), middle(convert(tone(kept, from), from, to))), kept).to.be.above(70);
+        expect(rms(middle(convert(tone(removed, from), from, to))), removed).to.be.below(1.4);
+      }
+    });
+  }
 
   for (const [from, to] of [
     [8000, 16000],

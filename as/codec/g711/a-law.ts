@@ -1,4 +1,6 @@
 // G.711 A-law, scaled to 16 bits. Every other bit is inverted on the wire.
+import { octetsOf, segmentsAndSteps } from './segments';
+
 const INVERTED_BITS: i32 = 0x55;
 
 @inline export function expandALaw(octet: i32): i32 {
@@ -9,9 +11,10 @@ const INVERTED_BITS: i32 = 0x55;
   return select(magnitude, -magnitude, code & 0x80);
 }
 
-@inline export function compressALaw(sample: i32): i32 {
-  const magnitude = sample ^ (sample >> 31);
-  const segment = max(24 - clz(magnitude), 0);
-  const step = (magnitude >> (max(segment, 1) + 3)) & 15;
-  return (select(0, 0x80, sample < 0) | (segment << 4) | step) ^ INVERTED_BITS;
+/** Eight samples at once. The first segment has the steps of the second. */
+@inline export function compressALaw(samples: v128): v128 {
+  const magnitudes = v128.xor(samples, i16x8.shr_s(samples, 15));
+  const isFirst = i16x8.lt_s(magnitudes, i16x8.splat(256));
+  const codes = v128.bitselect(i16x8.shr_u(magnitudes, 4), segmentsAndSteps(magnitudes), isFirst);
+  return octetsOf(codes, samples, <i16>INVERTED_BITS);
 }
