@@ -79,7 +79,7 @@ export function whyOtherLength(stream: Stream, recordingMs: number, arrivalsMs =
 function mayContinue(stream: Stream, later: Flow): boolean {
   const earlier = stream[stream.length - 1].flow;
   const { call } = stream[0].flow;
-  if (earlier.key === later.key || !continues(earlier, later)) return false;
+  if (earlier.route === later.route || !continues(earlier, later)) return false;
   if (later.call) return later.call === call;
   if (call) return later.first.timeMs < call.endMs && !later.isRemainder && sharesEnd(earlier, later);
   return sharesEnd(earlier, later) || later.first.timeMs - earlier.last.timeMs < MAX_SILENCE_MS;

@@ -87,7 +87,7 @@ export class Dialog {
     return method === 'INVITE' && status === 0 && !toTag && this.endMs < Infinity && !this.isRefused;
   }
 
-  add(message: SipMessage, origin: Origin, position: number): void {
+  add(message: SipMessage, origin: Origin): void {
     const { method, status, sequence, fromTag, toTag } = message;
     const { timeMs } = origin;
     const isCallersRequest = fromTag === this.callerTag;
@@ -104,12 +104,7 @@ export class Dialog {
     }
     // The description in a refusal only lists what the party could have done.
     if (message.sdp && status < 300) {
-      this.#describe(
-        message.sdp,
-        { isCallers: isCallersRequest === (status === 0), branch, exchange },
-        origin,
-        position,
-      );
+      this.#describe(message.sdp, { isCallers: isCallersRequest === (status === 0), branch, exchange }, origin);
     }
     const isOpening = method === 'INVITE' && isCallersRequest && sequence === this.#inviteSequence;
     if (isOpening && status > 0 && this.answeredMs === undefined) this.#noteResponse(message, timeMs);
@@ -121,8 +116,7 @@ export class Dialog {
   #describe(
     sdp: string,
     by: Pick<Description, 'isCallers' | 'branch' | 'exchange'>,
-    { source, timeMs }: Origin,
-    position: number,
+    { source, timeMs, position }: Origin,
   ): void {
     const sections = parseSdp(sdp.slice(0, MAX_SDP_CHARACTERS));
     for (const media of sections.filter(({ port }) => port > 0)) {

@@ -18,11 +18,11 @@ export class Dialogs {
   readonly #byId = new Map<string, Dialog>();
   readonly #byPlace = new Map<string | number, { dialog: Dialog; timeMs: number }[]>();
 
-  add(message: SipMessage, origin: Origin, position: number): void {
+  add(message: SipMessage, origin: Origin): void {
     const dialog = METHODS.includes(message.method) && this.#dialogOf(message, origin.timeMs);
     if (!dialog) return;
     const known = dialog.descriptions.length;
-    dialog.add(message, origin, position);
+    dialog.add(message, origin);
     this.revision++;
     for (const { endpoint, signalHost, media, timeMs } of dialog.descriptions.slice(known)) {
       for (const place of new Set([endpoint, `${signalHost}:${media.port}`, portOf(endpoint)])) {

@@ -1,9 +1,7 @@
 // Addresses with their ports, as a capture's datagrams have them.
+import type { Route } from '../formats/capture/index.js';
 
-export interface Route {
-  readonly source: string;
-  readonly destination: string;
-}
+export type { Route };
 
 /** RFC 1918, 3927, 4193, 4291 and 6598: the addresses that a NAT may hide. */
 const PRIVATE_HOST =

@@ -103,6 +103,7 @@ function replaysOf(
   let opened = 0;
   return senders.map((sender) => ({
     flows: sender.stream,
+    call: pairing,
     open(dropPacket) {
       const sink = opened++ === 0 && open();
       if (sink) recorder = new StereoRecorder(senders, spanOfCall(pairing), sink);

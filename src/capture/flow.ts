@@ -1,7 +1,6 @@
 // The packets that one SSRC sent from one address and port to another, within one call.
 import type { Datagram } from '../formats/capture/index.js';
-import { uint32 } from '../formats/capture/layer.js';
-import { RTP_HEADER_BYTES, sequenceStep, VERSION_2_ALONE, type RtpFields } from '../rtp/wire/datagram.js';
+import { RTP_HEADER_BYTES, sequenceStep, VERSION_2_ALONE, type RtpPacket } from '../rtp/wire/datagram.js';
 import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
 import type { Claim } from './claims.js';
 import type { Dialog } from './dialog.js';
@@ -9,7 +8,6 @@ import { hostOf, type Route } from './endpoints.js';
 import { PayloadEvidence } from './payload-evidence.js';
 import { Reception } from './reception.js';
 
-const SSRC_OFFSET = 8;
 /** Two packets whose numbers are this close are of one stream. */
 const MAX_SEQUENCE_STEP = 100;
 /** Where the numbers never change, this many timestamps must step by the length of their payloads. */
@@ -29,9 +27,9 @@ export interface Feed {
 
 /** A packet's place. `position` counts the capture's datagrams. */
 export interface Mark {
-  readonly position: number;
-  readonly timeMs: number;
-  readonly sequenceNumber: number;
+  position: number;
+  timeMs: number;
+  sequenceNumber: number;
 }
 
 export interface TypeInFlow {
@@ -40,8 +38,19 @@ export interface TypeInFlow {
   lastPosition: number;
 }
 
-export function flowKey({ source, destination, payload }: Datagram): string {
-  return `${source} ${destination} ${uint32(payload, SSRC_OFFSET)}`;
+/** Finds something by an SSRC and a route. Most SSRCs have only one route, which then takes one look. */
+export class FlowMap<Value> {
+  readonly #latest = new Map<number, { route: string; value: Value; all: Map<string, Value> }>();
+
+  get(ssrc: number, route: string): Value | undefined {
+    const latest = this.#latest.get(ssrc | 0);
+    return latest?.route === route ? latest.value : latest?.all.get(route);
+  }
+
+  set({ ssrc, route }: Flow, value: Value): void {
+    const all = this.#latest.get(ssrc | 0)?.all ?? new Map<string, Value>();
+    this.#latest.set(ssrc | 0, { route, value, all: all.set(route, value) });
+  }
 }
 
 export function isSnapped({ payload, sentBytes }: Datagram): boolean {
@@ -67,13 +76,13 @@ export function continues(earlier: Flow, later: Flow): boolean {
 }
 
 export class Flow implements Route {
-  readonly key: string;
+  readonly route: string;
   readonly source: string;
   readonly destination: string;
   readonly sourceHost: string;
   readonly destinationHost: string;
   readonly ssrc: number;
-  readonly first: Mark;
+  readonly first: Readonly<Mark>;
   readonly firstTimestamp: number;
   readonly types = new Map<number, TypeInFlow>();
   /** The times in which it was being sent. */
@@ -82,7 +91,7 @@ export class Flow implements Route {
   /** The flows that its sender relayed into it, and one that brought its own SSRC there. */
   readonly feeds = new Map<Flow, Feed>();
   twin: Flow | undefined;
-  last: Mark;
+  readonly last: Mark;
   claim: Claim | undefined;
   /** That of the capture's dialogs, when the claim was last looked at. */
   revision = -1;
@@ -100,10 +109,11 @@ export class Flow implements Route {
   snappedPackets = 0;
   /** At least as many as any packet was overtaken by. */
   reorderPackets = 0;
-  #highestSequenceNumber: number;
+  #highestSequenceNumber = 0;
+  #span: Flow['spans'][number] | undefined;
 
-  constructor(datagram: Datagram, { ssrc, sequenceNumber, timestamp }: RtpFields, position: number) {
-    this.key = flowKey(datagram);
+  constructor(datagram: Datagram, { ssrc, sequenceNumber, timestamp }: RtpPacket) {
+    this.route = datagram.route;
     this.source = datagram.source;
     this.destination = datagram.destination;
     this.sourceHost = hostOf(this.source);
@@ -111,7 +121,9 @@ export class Flow implements Route {
     this.ssrc = ssrc;
     this.firstTimestamp = timestamp;
     this.reception = new Reception(sequenceNumber);
-    this.first = this.last = { position, timeMs: datagram.timeMs, sequenceNumber };
+    const { position, timeMs } = datagram;
+    this.first = { position, timeMs, sequenceNumber };
+    this.last = { position, timeMs, sequenceNumber };
     this.#highestSequenceNumber = sequenceNumber;
   }
 
@@ -119,16 +131,18 @@ export class Flow implements Route {
     return this.claim?.dialog;
   }
 
-  add(datagram: Datagram, fields: RtpFields, position: number): void {
+  add(datagram: Datagram, fields: RtpPacket): void {
     const { sequenceNumber, payloadType } = fields;
     const step = Math.abs(sequenceStep(this.last.sequenceNumber, sequenceNumber));
     this.isSequenced ||= step > 0 && step <= MAX_SEQUENCE_STEP;
-    const { timeMs } = datagram;
-    const span = this.spans.at(-1);
+    const { timeMs, position } = datagram;
+    const span = this.#span;
     if (span && timeMs - span.endMs < SPAN_BREAK_MS) span.endMs = Math.max(span.endMs, timeMs);
-    else this.spans.push({ startMs: timeMs, endMs: timeMs });
+    else this.spans.push((this.#span = { startMs: timeMs, endMs: timeMs }));
     this.reception.addPacket(sequenceNumber, timeMs - this.last.timeMs);
-    this.last = { position, timeMs, sequenceNumber };
+    this.last.position = position;
+    this.last.timeMs = timeMs;
+    this.last.sequenceNumber = sequenceNumber;
     this.packets++;
     if (isSnapped(datagram)) this.snappedPackets++;
 

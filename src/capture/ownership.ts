@@ -21,14 +21,14 @@ const MAX_RIVALS = 32;
 
 /**
  * Whether the next packet with a flow's SSRC and route begins a new flow, and if so whether the sender never paused.
- * `sibling` is the latest flow to have begun with that SSRC.
+ * `bySsrc` has the flows in the order in which they began.
  */
 export function findCut(
   flow: Flow,
   timeMs: number,
   sequenceNumber: number,
   dialogs: Dialogs,
-  sibling: () => Flow | undefined,
+  bySsrc: ReadonlyMap<number, readonly Flow[]>,
 ): 'broken' | 'unbroken' | undefined {
   const waitMs = timeMs - flow.last.timeMs;
   const step = sequenceStep(flow.last.sequenceNumber, sequenceNumber);
@@ -47,7 +47,7 @@ export function findCut(
   // While the call was moved elsewhere, the sender's numbers may have run on in packets that were not for this route.
   const wasReplaced = (ms: number): boolean => ms < timeMs && ms > flow.last.timeMs - SIGNALLING_SLACK_MS;
   if (flow.claim?.ends.some(({ description }) => wasReplaced(description?.untilMs ?? Infinity))) return cut;
-  const detour = sibling();
+  const detour = bySsrc.get(flow.ssrc)?.at(-1);
   if (detour && detour !== flow && sharesEnd(flow, detour) && continues(flow, detour)) return cut;
   const isRenumbered = (step & 0xffff) > waitMs / SHORTEST_PACKET_MS;
   return !flow.call && waitMs > MAX_WAIT_MS && isRenumbered ? cut : undefined;

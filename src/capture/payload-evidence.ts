@@ -1,6 +1,6 @@
 // What the packets of one payload type show by themselves, for when no session description says what they are.
 import { ILBC_FRAME_BYTES } from '../formats/lbc.js';
-import { sequenceStep, ticksBetween, type RtpFields } from '../rtp/wire/datagram.js';
+import { sequenceStep, ticksBetween, type RtpPacket } from '../rtp/wire/datagram.js';
 import { blocks, readBlocks } from '../rtp/wire/redundancy.js';
 import { isDynamic, type NamedTypes } from './payload-names.js';
 
@@ -43,8 +43,7 @@ export class PayloadEvidence {
   #steps = 0;
   #ilbcSteps = 0;
   #taggedSteps = 0;
-  #last = { sequenceNumber: 0, timestamp: 0, bytes: 0 };
-  #lastArrivalMs = 0;
+  readonly #last = { sequenceNumber: 0, timestamp: 0, bytes: 0, arrivalMs: 0 };
   readonly #timed = { ticks: 0, ms: 0 };
   #sampledBytes = 0;
   readonly #highNibbles = new Array<number>(16).fill(0);
@@ -77,29 +76,30 @@ export class PayloadEvidence {
     return this.#highNibbles.reduce((sum, count) => sum + (count - expected) ** 2 / expected, 0) < RANDOM_CHI_SQUARED;
   }
 
-  add({ payloadType, sequenceNumber, timestamp, payload }: RtpFields, arrivalMs: number): void {
+  add({ payloadType, sequenceNumber, timestamp, datagram, start, end }: RtpPacket, arrivalMs: number): void {
     const last = this.#last;
     this.packets++;
-    if (payload.length === EVENT_BYTES) this.#eventPackets++;
-    if (isDynamic(payloadType)) this.#addBlocks(payload);
+    if (end - start === EVENT_BYTES) this.#eventPackets++;
+    if (isDynamic(payloadType)) this.#addBlocks(readBlocks(datagram, start, end));
     const ticks = ticksBetween(last.timestamp, timestamp);
     const step = sequenceStep(last.sequenceNumber, sequenceNumber);
     if (this.packets > 1 && (step === 0 || step === 1) && ticks > 0) this.#addStep(last.bytes, ticks);
-    const waitMs = arrivalMs - this.#lastArrivalMs;
+    const waitMs = arrivalMs - last.arrivalMs;
     if (this.packets > 1 && step === 1 && (ticks === this.usualTicks || ticks === 0) && waitMs < 1000) {
       this.#timed.ticks += ticks;
       this.#timed.ms += waitMs;
     }
-    this.#lastArrivalMs = arrivalMs;
-    this.#last = { sequenceNumber, timestamp, bytes: payload.length };
+    last.sequenceNumber = sequenceNumber;
+    last.timestamp = timestamp;
+    last.bytes = end - start;
+    last.arrivalMs = arrivalMs;
 
     if (this.#sampledBytes >= SAMPLED_BYTES) return;
-    for (const byte of payload) this.#highNibbles[byte >> 4]++;
-    this.#sampledBytes += payload.length;
+    for (let at = start; at < end; at++) this.#highNibbles[datagram[at] >> 4]++;
+    this.#sampledBytes += end - start;
   }
 
-  #addBlocks(payload: Uint8Array): void {
-    const copies = readBlocks(payload, 0, payload.length);
+  #addBlocks(copies: number): void {
     if (copies >= 0) this.innerTypes.add(blocks[copies].payloadType);
     if (copies < 1) return;
     const { start, end, ageTicks } = blocks[copies - 1];

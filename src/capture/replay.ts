@@ -1,21 +1,25 @@
 // The later readings of a capture: hands each stream's packets to whatever takes them.
 import type { Datagram } from '../formats/capture/index.js';
+import { int32 } from '../formats/capture/layer.js';
 import type { LossPattern, LossSequence } from '../recording/simulated-loss.js';
 import type { StreamSink } from '../recording/sinks.js';
 import { classifyDatagram } from '../rtp/index.js';
 import type { DropsNext } from '../rtp/intake/intake.js';
-import { flowKey, isSnapped, wholePacket, type Flow } from './flow.js';
-import type { IdentifiedFlow } from './identify.js';
+import { FlowMap, isSnapped, wholePacket, type Flow } from './flow.js';
+import type { Epoch, IdentifiedFlow } from './identify.js';
 import type { CaptureFile } from './survey.js';
 
 /** A capture, or those of its datagrams that some flows have. */
 export interface Rereading {
   read(...reading: Parameters<CaptureFile['read']>): Promise<unknown>;
+  pause(): Promise<void>;
 }
 
 export interface Replay<Result> {
   /** Flows that continue one another. */
   readonly flows: readonly IdentifiedFlow[];
+  /** Streams that have the same one get their packets in the order of the capture. Other streams take turns. */
+  readonly call?: object;
   /**
    * Called at the first packet. The sink is ended at the last, so only streams that overlap take memory together.
    * Without a sink, the stream is skipped. `dropPacket` is for the sink's intake.
@@ -25,34 +29,82 @@ export interface Replay<Result> {
 
 export type Purpose = 'Counting' | 'Analysing' | 'Decoding';
 
-interface Running<Result> {
-  readonly index: number;
-  readonly lastPosition: number;
-  opened?: { sink: StreamSink<Result> | undefined; loss: LossSequence | undefined } | undefined;
-}
+const SSRC_OFFSET = 8;
+/** After this many packets, a signal or a slow consumer gets its say. */
+const PACKETS_BETWEEN_PAUSES = 256;
 
 /** Gives the route whose flow has a datagram. Ask it of every datagram of those flows, in order. */
 export function replayRoutes<Route extends { readonly flow: Flow }>(
   routes: readonly Route[],
-): (datagram: Datagram, position: number) => Route | undefined {
-  /** One SSRC and its ports may be used by one call after another. The next to come is last. */
-  const byKey = new Map<string, Route[]>();
+): (datagram: Datagram) => Route | undefined {
+  /** One SSRC and its ports may be used by one call after another. This has the next to come. */
+  type Next = { route: Route; first: number; last: number; then: Next | undefined };
+  const byFlow = new FlowMap<Next | undefined>();
   for (const route of routes.toSorted((one, other) => other.flow.first.position - one.flow.first.position)) {
-    const alike = byKey.get(route.flow.key) ?? [];
-    alike.push(route);
-    byKey.set(route.flow.key, alike);
+    const { flow } = route;
+    byFlow.set(flow, {
+      route,
+      first: flow.first.position,
+      last: flow.last.position,
+      then: byFlow.get(flow.ssrc, flow.route),
+    });
   }
-  return (datagram, position) => {
-    const alike = classifyDatagram(datagram.payload) === 'rtp' ? byKey.get(flowKey(datagram)) : undefined;
-    const route = alike?.at(-1);
-    if (!route || position < route.flow.first.position) return undefined;
-    return position === route.flow.last.position ? alike?.pop() : route;
+  return ({ payload, route, position }) => {
+    const next = classifyDatagram(payload) === 'rtp' ? byFlow.get(int32(payload, SSRC_OFFSET), route) : undefined;
+    if (!next || position < next.first) return undefined;
+    if (position === next.last) byFlow.set(next.route.flow, next.then);
+    return next.route;
   };
+}
+
+/** One stream, from its first packet to its last. */
+class Running<Result> {
+  result: Result | undefined;
+  readonly #lastPosition: number;
+  #isOpen = false;
+  #sink: StreamSink<Result> | undefined;
+  #loss: LossSequence | undefined;
+
+  constructor(
+    readonly replay: Replay<Result>,
+    readonly purpose: Purpose,
+    readonly pattern: LossPattern | undefined,
+  ) {
+    this.#lastPosition = replay.flows.reduce((last, { flow }) => Math.max(last, flow.last.position), 0);
+  }
+
+  push(datagram: Datagram, { epochs, standIn }: RunningFlow<Result>): void {
+    if (!this.#isOpen) {
+      this.#isOpen = true;
+      this.#loss = this.pattern?.();
+      this.#sink = this.replay.open(this.#loss?.dropsNext);
+    }
+    const sink = this.#sink;
+    if (!sink) return;
+    const { position, timeMs } = datagram;
+    while (epochs.length > 0 && epochs[0].position <= position)
+      sink.setPayloadTypes((epochs.shift() as Epoch).payloadTypes);
+    if (standIn) sink.push(standIn(wholePacket(datagram)), timeMs);
+    else if (!isSnapped(datagram) || this.purpose === 'Counting') sink.push(wholePacket(datagram), timeMs);
+    if (position < this.#lastPosition) return;
+    this.result = sink.end();
+    this.#loss?.end?.();
+    this.#sink = undefined;
+  }
+}
+
+interface RunningFlow<Result> extends Pick<IdentifiedFlow, 'flow' | 'standIn'> {
+  /** Those that are yet to begin. */
+  readonly epochs: Epoch[];
+  readonly stream: Running<Result>;
+  readonly turn: { packets: { datagram: Datagram; flow: RunningFlow<Result> }[] };
 }
 
 /**
  * Returns what each sink gave at its end. `pattern` starts anew for each stream. Packets that the snap length cut are
  * lost, unless they are only to be counted.
+ *
+ * In each part of the capture, a stream takes all its packets in one turn, while its state is in the processor's cache.
  */
 export async function replayStreams<Result>(
   capture: Rereading,
@@ -60,37 +112,40 @@ export async function replayStreams<Result>(
   purpose: Purpose,
   pattern?: LossPattern,
 ): Promise<(Result | undefined)[]> {
-  const results: (Result | undefined)[] = replays.map(() => undefined);
-  const routeOf = replayRoutes(
-    replays.flatMap(({ flows }, index) => {
-      const lastPosition = flows.reduce((last, { flow }) => Math.max(last, flow.last.position), 0);
-      const running: Running<Result> = { index, lastPosition };
-      return flows.map((identified) => ({ ...identified, running, nextEpoch: 0 }));
+  type Turn = RunningFlow<Result>['turn'];
+  const streams = replays.map((replay) => new Running(replay, purpose, pattern));
+  const turns = new Map(replays.map((replay): [object, Turn] => [replay.call ?? replay, { packets: [] }]));
+  const flowOf = replayRoutes(
+    streams.flatMap((stream) => {
+      const turn = turns.get(stream.replay.call ?? stream.replay) as Turn;
+      return stream.replay.flows.map(({ flow, epochs, standIn }) => ({
+        flow,
+        epochs: [...epochs],
+        standIn,
+        stream,
+        turn,
+      }));
     }),
   );
 
-  let position = -1;
+  const waiting: Turn[] = [];
+  let taken = 0;
   await capture.read(purpose, {
     udp(datagram) {
-      position = datagram.position ?? position + 1;
-      const route = routeOf(datagram, position);
-      if (!route) return;
-      const { running, epochs } = route;
-      if (!running.opened) {
-        const loss = pattern?.();
-        running.opened = { loss, sink: replays[running.index].open(loss?.dropsNext) };
+      const flow = flowOf(datagram);
+      if (flow?.turn.packets.push({ datagram, flow }) === 1) waiting.push(flow.turn);
+    },
+    async settle() {
+      for (const turn of waiting.splice(0)) {
+        const { packets } = turn;
+        turn.packets = [];
+        for (let n = 0; n < packets.length; n++) {
+          const { datagram, flow } = packets[n];
+          flow.stream.push(datagram, flow);
+          if (++taken % PACKETS_BETWEEN_PAUSES === 0) await capture.pause();
+        }
       }
-      const { sink, loss } = running.opened;
-      if (!sink) return;
-      while (epochs[route.nextEpoch]?.position <= position)
-        sink.setPayloadTypes(epochs[route.nextEpoch++].payloadTypes);
-      if (route.standIn) sink.push(route.standIn(wholePacket(datagram)), datagram.timeMs);
-      else if (purpose === 'Counting' || !isSnapped(datagram)) sink.push(wholePacket(datagram), datagram.timeMs);
-      if (position < running.lastPosition) return;
-      results[running.index] = sink.end();
-      loss?.end?.();
-      running.opened = undefined;
     },
   });
-  return results;
+  return streams.map(({ result }) => result);
 }

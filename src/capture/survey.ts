@@ -3,15 +3,14 @@ import type { CaptureCounts, Datagram, TransportHandlers } from '../formats/capt
 import { RecentMap } from '../formats/capture/recent-map.js';
 import { readSipDatagram, SipOverTcp } from '../formats/capture/sip.js';
 import { FormatError, type Warn } from '../formats/format-error.js';
-import { classifyDatagram, parseRtp } from '../rtp/index.js';
-import type { RtpFields } from '../rtp/wire/datagram.js';
+import { classifyDatagram, readRtp, type RtpPacket } from '../rtp/wire/datagram.js';
 import { parseRtcp } from '../rtp/wire/rtcp.js';
 import { bestClaim } from './claims.js';
 import type { Dialog } from './dialog.js';
 import { Dialogs } from './dialogs.js';
 import { hostOf, portOf } from './endpoints.js';
 import { whyNoStreams, whyUnread } from './explain.js';
-import { Flow, flowKey, wholePacket } from './flow.js';
+import { Flow, FlowMap, wholePacket } from './flow.js';
 import { shareGapAllowance } from './gap-allowance.js';
 import { assignFlows, findCut } from './ownership.js';
 import { RelayFinder } from './relays.js';
@@ -33,6 +32,8 @@ export interface CaptureFile {
   readonly warn: Warn;
   /** `activity` labels the progress line. */
   read(activity: string, handlers: TransportHandlers): Promise<CaptureCounts>;
+  /** Lets the rest of the program run, and waits until the consumer wants more. */
+  pause(): Promise<void>;
 }
 
 export interface Survey {
@@ -45,52 +46,49 @@ export interface Survey {
 class Surveyor {
   readonly dialogs = new Dialogs();
   readonly flows: Flow[] = [];
-  readonly tcp = new SipOverTcp((message, origin) => this.dialogs.add(message, origin, this.#position));
-  readonly #open = new Map<string, Flow>();
+  readonly tcp = new SipOverTcp((message, origin) => this.dialogs.add(message, origin));
+  readonly #open = new FlowMap<Flow>();
   readonly #bySsrc = new Map<number, Flow[]>();
   readonly #candidates = new RecentMap<Flow>(MAX_CANDIDATES);
   readonly #routesWithDtls = new RecentMap<true>(MAX_CANDIDATES);
   readonly #relays = new RelayFinder();
-  #position = 0;
 
   add(datagram: Datagram): void {
-    const { source, destination, payload } = datagram;
-    const position = this.#position++;
+    const { route, payload } = datagram;
     const kind = classifyDatagram(payload);
     if (kind === 'rtp') {
-      this.#addRtp(datagram, position);
+      this.#addRtp(datagram);
     } else if (kind === 'rtcp') {
       this.#addRtcp(datagram);
     } else if (payload[0] === DTLS_HANDSHAKE && payload[1] === DTLS_MAJOR_VERSION) {
-      this.#routesWithDtls.set(`${source} ${destination}`, true);
+      this.#routesWithDtls.set(route, true);
     } else {
       const message = readSipDatagram(payload);
-      if (message) this.dialogs.add(message, datagram, position);
+      if (message) this.dialogs.add(message, datagram);
     }
   }
 
-  #addRtp(datagram: Datagram, position: number): void {
-    const fields = parseRtp(wholePacket(datagram));
+  #addRtp(datagram: Datagram): void {
+    const fields = readRtp(wholePacket(datagram));
     if (!fields) return;
-    const key = flowKey(datagram);
-    const known = this.#open.get(key);
-    if (!known) return this.#addCandidate(key, datagram, fields, position);
-    const sibling = (): Flow | undefined => this.#bySsrc.get(fields.ssrc)?.at(-1);
-    const cut = findCut(known, datagram.timeMs, fields.sequenceNumber, this.dialogs, sibling);
-    const flow = cut ? this.#begin(datagram, fields, position) : known;
+    const known = this.#open.get(fields.ssrc, datagram.route);
+    if (!known) return this.#addCandidate(datagram, fields);
+    const cut = findCut(known, datagram.timeMs, fields.sequenceNumber, this.dialogs, this.#bySsrc);
+    const flow = cut ? this.#begin(datagram, fields) : known;
     if (cut) {
       flow.isRemainder = cut === 'unbroken';
       this.#confirm(flow);
     }
-    flow.add(datagram, fields, position);
+    flow.add(datagram, fields);
     this.#relays.add(flow, fields);
   }
 
-  #addCandidate(key: string, datagram: Datagram, fields: RtpFields, position: number): void {
+  #addCandidate(datagram: Datagram, fields: RtpPacket): void {
     const { source, destination } = datagram;
     if (NAME_SERVICE_PORT.test(source) || NAME_SERVICE_PORT.test(destination)) return;
-    const flow = this.#candidates.get(key) ?? this.#begin(datagram, fields, position);
-    flow.add(datagram, fields, position);
+    const key = `${datagram.route} ${fields.ssrc}`;
+    const flow = this.#candidates.get(key) ?? this.#begin(datagram, fields);
+    flow.add(datagram, fields);
     const expected = flow.claim?.ends[1].description;
     if (flow.isSequenced || (expected?.endpoint === destination && expected.media.encodings.has(fields.payloadType))) {
       this.#candidates.delete(key);
@@ -100,10 +98,10 @@ class Surveyor {
     }
   }
 
-  #begin(datagram: Datagram, fields: RtpFields, position: number): Flow {
-    const flow = new Flow(datagram, fields, position);
+  #begin(datagram: Datagram, fields: RtpPacket): Flow {
+    const flow = new Flow(datagram, fields);
     flow.claim = bestClaim(this.dialogs, flow, datagram.timeMs, datagram.timeMs);
-    flow.followsDtls = this.#routesWithDtls.get(`${flow.source} ${flow.destination}`) ?? false;
+    flow.followsDtls = this.#routesWithDtls.get(flow.route) ?? false;
     return flow;
   }
 
@@ -114,7 +112,7 @@ class Surveyor {
     const siblings = this.#bySsrc.get(flow.ssrc) ?? [];
     flow.twin = siblings.findLast((other) => other.destinationHost === flow.sourceHost && other.source !== flow.source);
     this.#bySsrc.set(flow.ssrc, [...siblings.slice(1 - MAX_SIBLINGS), flow]);
-    this.#open.set(flow.key, flow);
+    this.#open.set(flow, flow);
   }
 
   /** A report goes back between the hosts of its flow, and nearly always on that flow's ports or the next ones. */

@@ -1,6 +1,6 @@
 // For `listen`: works out the dynamic payload types that nobody named, from the first few packets of each.
 import type { StreamSink } from '../recording/sinks.js';
-import { parseRtp } from '../rtp/wire/datagram.js';
+import { readRtp } from '../rtp/wire/datagram.js';
 import { STATIC_TYPES, type PayloadFormat } from '../rtp/wire/payload-types.js';
 import { describeEncoding, staticEncoding } from '../rtp/wire/sdp.js';
 import { whyUnsupported } from './explain.js';
@@ -23,7 +23,7 @@ export class TypeGuesser {
 
   /** Holds packets back, in order, while a type is undecided. Says whether the datagram is RTP. */
   push(datagram: Uint8Array, arrivalMs: number): boolean {
-    const fields = parseRtp(datagram);
+    const fields = readRtp(datagram);
     if (fields) {
       const { payloadType } = fields;
       const evidence = this.evidence.get(payloadType) ?? new PayloadEvidence();

@@ -6,8 +6,9 @@ export class ByteReader {
   /** How many bytes have been taken or skipped. */
   position = 0;
   readonly #chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
-  #buffer = new Uint8Array(1024);
-  #view = new DataView(this.#buffer.buffer);
+  #memory = new ArrayBuffer(1024);
+  #buffer = new Uint8Array(this.#memory);
+  #view = new DataView(this.#memory);
   #start = 0;
   #end = 0;
 
@@ -29,15 +30,20 @@ export class ByteReader {
     return true;
   }
 
-  /** A view of the next bytes, as far as they are available. */
-  peek(count: number): Uint8Array {
-    return this.#buffer.subarray(this.#start, Math.min(this.#start + count, this.#end));
+  /** A view of the next bytes from `offset` on, as far as they are available. */
+  peek(count: number, offset = 0): Uint8Array {
+    return new Uint8Array(this.#memory, this.#start + offset, Math.min(count, this.available - offset));
+  }
+
+  /** Passes over bytes that are available. */
+  advance(count: number): void {
+    this.#start += count;
+    this.position += count;
   }
 
   take(count: number): Uint8Array {
     const bytes = this.peek(count);
-    this.#start += bytes.length;
-    this.position += bytes.length;
+    this.advance(bytes.length);
     return bytes;
   }
 
@@ -80,6 +86,7 @@ export class ByteReader {
       const larger = new Uint8Array(2 * (kept + chunk.length));
       larger.set(this.peek(kept));
       this.#buffer = larger;
+      this.#memory = larger.buffer;
       this.#view = new DataView(larger.buffer);
     } else if (this.#start > 0) {
       this.#buffer.copyWithin(0, this.#start, this.#end);

@@ -54,7 +54,7 @@ export class ArrivalClock {
     }
     if (end < points.length) {
       points[end].offsetMs = offsetMs;
-      points.length = end + 1;
+      if (points.length > end + 1) points.length = end + 1;
     } else {
       if (end > 1 && saysNothingNew(points[end - 1], points[end - 2])) points.pop();
       points.push({ index, placeMs, offsetMs, heardMs: this.#heardMs });

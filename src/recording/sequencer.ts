@@ -48,7 +48,7 @@ export abstract class Sequencer implements StreamSink {
   #soundlessSinceSound = 0;
   /** Of the latest audio. */
   #packetMs = DEFAULT_PACKET_MS;
-  #gapAllowanceMs: number;
+  #gapAllowanceMs = NaN;
 
   constructor(options: SequencerOptions, onLoss?: (loss: LossSpan) => void) {
     this.#reorderPackets = options.reorderPackets ?? 3000;

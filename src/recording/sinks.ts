@@ -16,7 +16,7 @@ export interface AudioSink {
   /** Takes the channels' samples in turn. The array is used again, so write it or copy it at once. */
   write(samples: Int16Array): void;
   end?(): void;
-  /** @internal Is told of each concealed span of a mono recording. */
+  /** @internal Is told of each concealed span. Only in a mono recording is its position exact. */
   noteConcealed?(firstSample: number, count: number): void;
 }
 

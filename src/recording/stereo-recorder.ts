@@ -95,7 +95,12 @@ export class StereoRecorder {
     const { sampleRate, startMs, endMs } = this.span;
     const track = new Track(sampleRate, startMs, startOf(sender));
     const waitMs = MAX_WAIT_MS + DEFAULT_PACKET_MS * (options.reorderPackets ?? 0);
-    const recorder = new TrackRecorder({ ...options, sampleRate }, track, sender.anchors, waitMs);
+    const recorder = new TrackRecorder(
+      { ...options, sampleRate, onConcealed: this.sink.noteConcealed },
+      track,
+      sender.anchors,
+      waitMs,
+    );
     this.#awaited.delete(sender);
     this.#recorders.add(recorder);
     this.#tracks.push({ track, channel: sender.channel });

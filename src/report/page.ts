@@ -39,7 +39,8 @@ export function renderTrackChoice(name: string, index: number, isChosen: boolean
 /** The browser's own player stands in until the script has run, and where scripts are not allowed. */
 export function renderAudio(samples: Int16Array, { sampleRate, channels }: ViewerData): Markup {
   const wav = Buffer.concat([pcmWavHeader(sampleRate, samples.byteLength, channels), bytesOfSamples(samples)]);
-  return html`<audio controls preload="none" src="data:audio/wav;base64,${wav.toString('base64')}"></audio>`;
+  const base64 = new Markup([Buffer.from(wav.toString('base64'), 'latin1')]);
+  return html`<audio controls preload="none" src="data:audio/wav;base64,${base64}"></audio>`;
 }
 
 export function renderSaveLink(inputName: string, trackName: string): Markup {
@@ -91,7 +92,8 @@ export const HELP = html`
   <noscript><p>The plots, and switching while it plays, need JavaScript.</p></noscript>
 `;
 
-export function renderPage({ kind, title, facts, body, data }: Page): string {
+/** In UTF-8. */
+export function renderPage({ kind, title, facts, body, data }: Page): Uint8Array[] {
   const script = readFileSync(new URL('../report/viewer.js', import.meta.url), 'utf8');
   const scriptHash = createHash('sha256').update(script).digest('base64');
   const policy =
@@ -100,7 +102,7 @@ export function renderPage({ kind, title, facts, body, data }: Page): string {
   const json = JSON.stringify(data ?? null).replaceAll('<', '\\u003c');
   const scripts = `<script id="data" type="application/json">${json}</script><script type="module">${script}</script>`;
 
-  return html`<!doctype html>
+  const { pieces } = html`<!doctype html>
     <html lang="en">
       <head>
         <meta charset="utf-8" />
@@ -108,7 +110,7 @@ export function renderPage({ kind, title, facts, body, data }: Page): string {
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <link rel="icon" href="data:," />
         <title>${title} · ${kind}</title>
-        ${new Markup(`<style>${STYLE}</style>`)}
+        ${new Markup([`<style>${STYLE}</style>`])}
       </head>
       <body>
         <header>
@@ -117,7 +119,8 @@ export function renderPage({ kind, title, facts, body, data }: Page): string {
           ${renderFacts(facts)}
         </header>
         <main>${body}</main>
-        ${data ? new Markup(scripts) : ''}
+        ${data ? new Markup([scripts]) : ''}
       </body>
-    </html>`.source;
+    </html>`;
+  return pieces.map((piece) => (typeof piece === 'string' ? Buffer.from(piece) : piece));
 }

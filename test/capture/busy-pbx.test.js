@@ -56,7 +56,7 @@ async function examine(seed, tally) {
   const { capture, calls, tones } = busyPbx(seed, CALLS_IN_A_CAPTURE);
   const found = await readCalls(capture, { withoutAudio: true });
   const reports = new Map(found.calls.map((call) => [call, new CallReport(call)]));
-  await found.decode({ concealment: 'wsola' }).into(({ call }) => reports.get(call).withHoles);
+  await found.decode({ concealment: 'wsola' }).into(({ call }) => reports.get(call).concealed);
   const pages = new Map(calls.map((truth) => [truth, []]));
   for (const [call, report] of reports) {
     const ssrcs = call.sides.flatMap(({ streams }) => streams.map(({ ssrc }) => parseInt(ssrc, 16)));
@@ -64,7 +64,7 @@ async function examine(seed, tally) {
       call.from ? each.from === call.from : each.ssrcs.some((ssrc) => ssrcs.includes(ssrc)),
     );
     pages.get(truth)?.push(report);
-    if (!truth || foreignTones(report.withHoles.samples, truth.tones, tones).length > 0)
+    if (!truth || foreignTones(report.concealed.samples, truth.tones, tones).length > 0)
       tally.leaks.push(`seed ${seed}: ${call.from} at ${call.startSeconds} s`);
   }
   for (const [truth, [report, ...more]] of pages) {

@@ -14,15 +14,16 @@ const integer = (bytes, littleEndian) => (value) => {
 export const [be16, be32, le16, le32] = [integer(2, false), integer(4, false), integer(2, true), integer(4, true)];
 
 /** Like a file's source, it overwrites each chunk with the next. */
-export function readerOf(bytes, chunkBytes = 65536) {
+export function* chunksOf(bytes, chunkBytes = 65536) {
   const buffer = new Uint8Array(chunkBytes);
-  function* chunks() {
-    for (const chunk of split(bytes, chunkBytes)) {
-      buffer.fill(0xee).set(chunk);
-      yield buffer.subarray(0, chunk.length);
-    }
+  for (const chunk of split(bytes, chunkBytes)) {
+    buffer.fill(0xee).set(chunk);
+    yield buffer.subarray(0, chunk.length);
   }
-  return new ByteReader(chunks());
+}
+
+export function readerOf(bytes, chunkBytes) {
+  return new ByteReader(chunksOf(bytes, chunkBytes));
 }
 
 export const chunk = (id, body, size = body.length) => join(id, le32(size), body, zeros(body.length % 2));

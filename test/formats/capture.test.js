@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { FormatError, readCapture, readSipDatagram, SipOverTcp } from '../../dist/internal/index.js';
 import { split } from '../support/audio.js';
 import { needTool } from '../support/needs.js';
-import { be16, be32, damage, errorOf, join, le16, le32, padTo4, readerOf, zeros } from './bytes.js';
+import { be16, be32, chunksOf, damage, errorOf, join, le16, le32, padTo4, zeros } from './bytes.js';
 import { ethernet, etherTypeOf, ip, pcap, pcapng, sdp, sip, tcp, udp } from './frames.js';
 
 const SEEDED = { seed: 1, numRuns: 150 };
@@ -14,8 +14,11 @@ const IPV6 = { from: '2001:db8:0:0:0:0:0:1', to: '2001:db8:0:1:0:0:0:2' };
 
 async function read(file, chunkBytes) {
   const [datagrams, warnings] = [[], []];
-  const handlers = { udp: (datagram) => datagrams.push({ ...datagram, payload: Buffer.from(datagram.payload) }) };
-  const counts = await readCapture(readerOf(file, chunkBytes), handlers, (text) => warnings.push(text));
+  const handlers = {
+    udp: ({ source, destination, timeMs, sentBytes, payload }) =>
+      datagrams.push({ source, destination, timeMs, sentBytes, payload: Buffer.from(payload) }),
+  };
+  const counts = await readCapture(chunksOf(file, chunkBytes), handlers, (text) => warnings.push(text));
   return { datagrams, warnings, counts, payloads: datagrams.map(({ payload }) => payload) };
 }
 

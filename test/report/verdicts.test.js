@@ -35,7 +35,7 @@ const reports = (isLost, highestOf = (n) => n) =>
 async function verdictsOn(...parts) {
   const capture = await readCalls(captureOf(...parts), { withoutAudio: true });
   const all = new Map(capture.calls.map((call) => [call, new CallReport(call)]));
-  await capture.decode({ concealment: 'silence' }).into(({ call }) => all.get(call).withHoles);
+  await capture.decode({ concealment: 'silence' }).into(({ call }) => all.get(call).concealed);
   return [...all.values()].map((report) => {
     const verdict = report.verdict(0);
     return { ...verdict, text: [verdict.headline, ...verdict.findings].join(' '), report };

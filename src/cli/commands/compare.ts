@@ -47,7 +47,7 @@ function compare(path: string, flags: CompareFlags): Promise<void> {
     const facts: Record<string, string> = { ...comparison.facts };
     if (flags.loss !== undefined) facts['Simulated loss'] = basename(flags.loss);
     if (flags.seed !== undefined) facts.Seed = `${flags.seed}`;
-    output.write(Buffer.from(renderComparison({ inputName: basename(name), facts, excerpt, tracks })));
+    for (const piece of renderComparison({ inputName: basename(name), facts, excerpt, tracks })) output.write(piece);
     output.commit();
 
     const { codec, ptime, sampleRate, packets, expectedPackets, lostPackets, lostPercent, bursts } = input;

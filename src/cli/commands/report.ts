@@ -9,7 +9,7 @@ import { report as printResult, warnAbout } from '../io/messages.js';
 import * as shared from '../options/shared.js';
 
 const MAX_CALLS = 100;
-/** A call's audio takes up to 12 MB until its page is written, and each batch reads the capture twice. */
+/** A call's audio takes up to 12 MB until its page is written, and each batch reads the capture once or twice. */
 const CALLS_AT_ONCE = 10;
 
 const HELP = `
@@ -27,11 +27,12 @@ const hasStreams = ({ sides }: Call): boolean => sides.some(({ streams }) => str
 async function* decodeReports(found: Capture, calls: readonly Call[], showsKeys: boolean): AsyncGenerator<CallReport> {
   for (let first = 0; first < calls.length; first += CALLS_AT_ONCE) {
     const reports = calls.slice(first, first + CALLS_AT_ONCE).map((call) => new CallReport(call, showsKeys));
-    const playable = new Map(reports.filter(({ hasAudio }) => hasAudio).map((report) => [report.call, report]));
-    if (playable.size > 0) {
-      await found.decode({ concealment: 'silence' }).into(({ call }) => playable.get(call)?.withHoles);
-      await found.decode().into(({ call }) => playable.get(call)?.concealed);
-    }
+    const playable = reports.filter(({ hasAudio }) => hasAudio);
+    const concealed = new Map(playable.map((report) => [report.call, report.concealed]));
+    if (concealed.size > 0) await found.decode().into(({ call }) => concealed.get(call));
+    const lossy = playable.filter((report) => report.concealed.hasConcealment);
+    const withHoles = new Map(lossy.map((report) => [report.call, report.withHoles]));
+    if (withHoles.size > 0) await found.decode({ concealment: 'silence' }).into(({ call }) => withHoles.get(call));
     yield* reports;
   }
 }
@@ -86,7 +87,7 @@ function writeReports(path: string, flags: ReportFlags): Promise<void> {
     for await (const report of decodeReports(found, [...paths.keys()], flags.showKeys === true)) {
       const output = new OutputFile(paths.get(report.call) as string, [path]);
       // A page gets the warnings about the file, but not those about streams, which may be other people's calls.
-      output.write(Buffer.from(renderCallReport(report, basename(name), file.damage)));
+      for (const piece of renderCallReport(report, basename(name), file.damage)) output.write(piece);
       output.close();
       written.push({ output, text: describe(report, output).join('\n'), facts: factsOf(report, output) });
     }

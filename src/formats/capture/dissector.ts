@@ -2,9 +2,10 @@
 import { Fragments } from './fragments.js';
 import type { Frame } from './frame.js';
 import { HEP_PORT, HepMirror, isHep } from './hep.js';
-import { readIp, withoutAuthentication, type IpPacket } from './ip.js';
-import { Protocol, uint16, uint32, type Layer } from './layer.js';
+import { payloadOf, readIp, withoutAuthentication, type IpPacket } from './ip.js';
+import { Protocol, uint16, uint32, type Layer, type Unwrap } from './layer.js';
 import { LINK_PROTOCOLS, LINK_TYPES } from './link-layers.js';
+import { routeOf } from './routes.js';
 import type { TransportHandlers } from './transport.js';
 import { IP_TUNNELS, UDP_TUNNELS } from './tunnels.js';
 
@@ -12,6 +13,7 @@ const TCP = 6;
 const UDP = 17;
 const UDP_HEADER_BYTES = 8;
 const TCP_HEADER_BYTES = 20;
+const CHANNEL_HEADER_BYTES = 4;
 const IPSEC_NAT_PORT = 4500;
 const MAX_LAYERS = 24;
 
@@ -32,9 +34,9 @@ export interface CaptureCounts {
 }
 
 /** RFC 8656, section 12.4: what a TURN client and its relay put before each datagram. */
-function channelHeaderBytes(udp: Uint8Array, sentBytes: number): number {
-  const padding = sentBytes - 4 - uint16(udp, UDP_HEADER_BYTES + 2);
-  return udp[UDP_HEADER_BYTES] >> 4 === 4 && padding >= 0 && padding < 4 ? 4 : 0;
+function isChannelData(bytes: Uint8Array, offset: number, sentBytes: number): boolean {
+  const padding = sentBytes - CHANNEL_HEADER_BYTES - uint16(bytes, offset + 2);
+  return bytes[offset] >> 4 === 4 && padding >= 0 && padding < 4;
 }
 
 export class Dissector {
@@ -72,7 +74,7 @@ export class Dissector {
   /** Says whether it found IP. */
   #descend(bytes: Uint8Array, layer: Layer | undefined): boolean {
     while (layer && this.#layers++ < MAX_LAYERS) {
-      const [protocol, offset] = layer;
+      const { 0: protocol, 1: offset }: Layer = layer;
       if (protocol === Protocol.Ipv4 || protocol === Protocol.Ipv6 || protocol === Protocol.Ip) {
         const packet = readIp(bytes, offset);
         const whole = packet?.fragment ? this.#fragments.add(packet, packet.fragment, this.#timeMs) : packet;
@@ -86,48 +88,57 @@ export class Dissector {
   }
 
   #readPayload(packet: IpPacket): void {
-    const { protocol, payload } = packet;
-    if (protocol === UDP) this.#readUdp(packet);
-    else if (protocol === TCP) this.#readTcp(packet);
-    else this.#descend(payload, IP_TUNNELS.get(protocol)?.(payload, 0));
+    if (packet.protocol === UDP) return this.#readUdp(packet);
+    if (packet.protocol === TCP) return this.#readTcp(packet);
+    this.#enter(IP_TUNNELS.get(packet.protocol), packet, 0);
+  }
+
+  #enter(tunnel: Unwrap | undefined, packet: IpPacket, offset: number): boolean {
+    if (!tunnel) return false;
+    const payload = payloadOf(packet);
+    return this.#descend(payload, tunnel(payload, offset));
   }
 
   /** Checksums are not checked: with offload, a host captures its own packets before they have one. */
-  #readUdp({ source, destination, payload: udp }: IpPacket): void {
-    const [sourcePort, destinationPort] = [uint16(udp, 0), uint16(udp, 2)];
-    let sentBytes = (uint16(udp, 4) || udp.length) - UDP_HEADER_BYTES;
-    if (udp.length < UDP_HEADER_BYTES || sentBytes < 0) return;
-    const tunnel = UDP_TUNNELS.get(destinationPort) ?? UDP_TUNNELS.get(sourcePort);
-    if (tunnel && this.#descend(udp, tunnel(udp, UDP_HEADER_BYTES))) return;
+  #readUdp(packet: IpPacket): void {
+    const { bytes, start: header, end } = packet;
+    const sourcePort = uint16(bytes, header);
+    const destinationPort = uint16(bytes, header + 2);
+    let sentBytes = (uint16(bytes, header + 4) || end - header) - UDP_HEADER_BYTES;
+    let start = header + UDP_HEADER_BYTES;
+    if (start > end || sentBytes < 0) return;
+    if (this.#enter(UDP_TUNNELS.get(destinationPort) ?? UDP_TUNNELS.get(sourcePort), packet, UDP_HEADER_BYTES)) return;
     if (sourcePort === IPSEC_NAT_PORT || destinationPort === IPSEC_NAT_PORT) this.counts.encryptedFrames++;
 
-    const start = UDP_HEADER_BYTES + channelHeaderBytes(udp, sentBytes);
-    if (start > UDP_HEADER_BYTES) sentBytes = uint16(udp, start - 2);
-    this.counts.udpDatagrams++;
-    const payload = udp.subarray(start, start + sentBytes);
+    if (isChannelData(bytes, start, sentBytes)) {
+      sentBytes = uint16(bytes, start + 2);
+      start += CHANNEL_HEADER_BYTES;
+    }
+    const position = this.counts.udpDatagrams++;
+    const payload = bytes.subarray(start, Math.min(end, start + sentBytes));
     this.#countHep(destinationPort, payload);
+    const { source, destination, route } = routeOf(packet);
     const datagram = this.#mirror.unwrap({
-      source: `${source}:${sourcePort}`,
-      destination: `${destination}:${destinationPort}`,
+      source,
+      destination,
+      route,
       timeMs: this.#timeMs,
+      position,
       payload,
       sentBytes,
     });
     if (datagram) this.handlers.udp(datagram);
   }
 
-  #readTcp({ source, destination, payload: tcp }: IpPacket): void {
+  #readTcp(packet: IpPacket): void {
+    const tcp = payloadOf(packet);
     const start = 4 * (tcp[12] >> 4);
     if (start < TCP_HEADER_BYTES || start >= tcp.length) return;
     const payload = tcp.subarray(start);
     this.#countHep(uint16(tcp, 2), payload);
-    this.handlers.tcp?.({
-      source: `${source}:${uint16(tcp, 0)}`,
-      destination: `${destination}:${uint16(tcp, 2)}`,
-      timeMs: this.#timeMs,
-      payload,
-      sequence: uint32(tcp, 4),
-    });
+    const { source, destination, route } = routeOf(packet);
+    const [timeMs, position] = [this.#timeMs, this.counts.udpDatagrams];
+    this.handlers.tcp?.({ source, destination, route, timeMs, position, payload, sequence: uint32(tcp, 4) });
   }
 
   #countHep(destinationPort: number, payload: Uint8Array): void {

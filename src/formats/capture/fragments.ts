@@ -1,5 +1,5 @@
 // Puts IP fragments together again. An INVITE with many codecs is often too long for one frame.
-import type { Fragment, IpPacket } from './ip.js';
+import { addressOf, payloadOf, type Fragment, type IpPacket } from './ip.js';
 import { RecentMap } from './recent-map.js';
 
 const MAX_UNFINISHED_PACKETS = 128;
@@ -31,20 +31,21 @@ export class Fragments {
 
   /** Gives the whole packet once its last missing fragment is added. */
   add(packet: IpPacket, { id, offset, isLast }: Fragment, timeMs: number): IpPacket | undefined {
-    const key = `${packet.source} ${packet.destination} ${packet.protocol} ${id}`;
+    const key = `${addressOf(packet, 0)} ${addressOf(packet, 1)} ${packet.protocol} ${id}`;
     let held = this.#unfinished.get(key);
     if (!held || timeMs - held.startMs > TIMEOUT_MS) {
       this.#unfinished.set(key, (held = { startMs: timeMs, parts: new Map(), heldBytes: 0, totalBytes: Infinity }));
     }
-    const { length } = packet.payload;
+    const part = payloadOf(packet);
+    const { length } = part;
     if (held.parts.has(offset) || Math.max(offset, held.heldBytes) + length > MAX_PACKET_BYTES) return undefined;
-    held.parts.set(offset, packet.payload.slice());
+    held.parts.set(offset, part.slice());
     held.heldBytes += length;
     if (isLast) held.totalBytes = offset + length;
 
     const payload = held.heldBytes >= held.totalBytes ? join(held) : undefined;
     if (!payload) return undefined;
     this.#unfinished.delete(key);
-    return { ...packet, payload, fragment: undefined };
+    return { ...packet, bytes: payload, start: 0, end: payload.length, fragment: undefined };
   }
 }

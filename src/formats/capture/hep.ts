@@ -1,5 +1,5 @@
 // HEP, in which servers mirror their SIP and RTP to a collector such as Homer: a message, with where and when it went.
-import type { Datagram } from './transport.js';
+import { routeBetween, type Datagram } from './transport.js';
 import { ipv4Address, ipv6Address } from './ip.js';
 import { uint16, uint32 } from './layer.js';
 import { RecentMap } from './recent-map.js';
@@ -25,15 +25,12 @@ const Chunk = {
   Payload: 15,
 } as const;
 
-/** Its time is by the clock of the server that sent it, if it says. */
-type HepMessage = Omit<Datagram, 'timeMs'> & { readonly timeMs: number | undefined };
-
 export function isHep(bytes: Uint8Array): boolean {
   return uint32(bytes, 0) === SIGNATURE;
 }
 
-/** Undefined if it has no addresses, or no payload in the clear. */
-function readHep(bytes: Uint8Array): HepMessage | undefined {
+/** Undefined if it has no addresses, or no payload in the clear. Its time is by its server's clock, or else NaN. */
+function readHep({ payload: bytes, position }: Datagram): Datagram | undefined {
   const starts: Partial<Record<number, number>> = {};
   const end = Math.min(uint16(bytes, 4), bytes.length);
   for (let offset = HEADER_BYTES; offset + CHUNK_HEADER_BYTES <= end; offset += uint16(bytes, offset + 4)) {
@@ -50,9 +47,12 @@ function readHep(bytes: Uint8Array): HepMessage | undefined {
   const sentBytes = uint16(bytes, start - 2) - CHUNK_HEADER_BYTES;
   const seconds = read(Chunk.Seconds, uint32);
   return {
-    source: `${source}:${read(Chunk.SourcePort, uint16) ?? 0}`,
-    destination: `${destination}:${read(Chunk.DestinationPort, uint16) ?? 0}`,
-    timeMs: seconds ? 1000 * seconds + (read(Chunk.Microseconds, uint32) ?? 0) / 1000 : undefined,
+    ...routeBetween(
+      `${source}:${read(Chunk.SourcePort, uint16) ?? 0}`,
+      `${destination}:${read(Chunk.DestinationPort, uint16) ?? 0}`,
+    ),
+    timeMs: seconds ? 1000 * seconds + (read(Chunk.Microseconds, uint32) ?? 0) / 1000 : NaN,
+    position,
     payload: bytes.subarray(start, start + sentBytes),
     sentBytes,
   };
@@ -68,13 +68,13 @@ export class HepMirror {
   /** Any other datagram as it is. Undefined for a message that cannot be read, or whose original is captured too. */
   unwrap(datagram: Datagram): Datagram | undefined {
     if (!isHep(datagram.payload)) {
-      if (this.#isInUse) this.#capturedFlows.set(`${datagram.source} ${datagram.destination}`, true);
+      if (this.#isInUse) this.#capturedFlows.set(datagram.route, true);
       return datagram;
     }
     this.#isInUse = true;
-    const message = readHep(datagram.payload);
-    if (!message || this.#capturedFlows.get(`${message.source} ${message.destination}`)) return undefined;
-    if (message.timeMs === undefined) return { ...message, timeMs: datagram.timeMs };
+    const message = readHep(datagram);
+    if (!message || this.#capturedFlows.get(message.route)) return undefined;
+    if (Number.isNaN(message.timeMs)) return { ...message, timeMs: datagram.timeMs };
     const offsetMs = this.#clockOffsetsMs.get(datagram.source) ?? datagram.timeMs - message.timeMs;
     this.#clockOffsetsMs.set(datagram.source, offsetMs);
     return { ...message, timeMs: message.timeMs + offsetMs };

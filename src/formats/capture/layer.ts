@@ -24,8 +24,12 @@ export function uint16(bytes: Uint8Array, offset: number): number {
   return (bytes[offset] << 8) | bytes[offset + 1];
 }
 
+export function int32(bytes: Uint8Array, offset: number): number {
+  return (uint16(bytes, offset) << 16) | uint16(bytes, offset + 2);
+}
+
 export function uint32(bytes: Uint8Array, offset: number): number {
-  return 0x10000 * uint16(bytes, offset) + uint16(bytes, offset + 2);
+  return int32(bytes, offset) >>> 0;
 }
 
 export function uint16LittleEndian(bytes: Uint8Array, offset: number): number {

@@ -30,8 +30,8 @@ export async function readPcap(reader: ByteReader, handle: FrameHandler, warn: W
     if (reader.available < recordBytes && !(await reader.fill(recordBytes))) break;
     const timeMs = 1000 * reader.uint32(0, littleEndian) + reader.uint32(4, littleEndian) / ticksPerMs;
     const wireBytes = reader.uint32(12, littleEndian);
-    reader.take(recordHeaderBytes);
-    handle({ linkType, timeMs, bytes: reader.take(capturedBytes), wireBytes });
+    handle({ linkType, timeMs, bytes: reader.peek(capturedBytes, recordHeaderBytes), wireBytes });
+    reader.advance(recordBytes);
   }
   if (reader.available > 0) warn(cutShortAfter(frames));
 }

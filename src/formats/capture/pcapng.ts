@@ -73,7 +73,7 @@ class Section {
     const timeMs = isSimple
       ? undefined
       : source.offsetMs + (2 ** 32 * this.uint32(12) + this.uint32(16)) / source.ticksPerMs;
-    return { linkType: source.linkType, timeMs, bytes: this.reader.peek(end).subarray(start), wireBytes };
+    return { linkType: source.linkType, timeMs, bytes: this.reader.peek(end - start, start), wireBytes };
   }
 }
 
@@ -106,7 +106,7 @@ export async function readPcapng(reader: ByteReader, handle: FrameHandler, warn:
       handle(frame);
       frames++;
     }
-    reader.take(blockBytes);
+    reader.advance(blockBytes);
   }
   if (reader.available > 0) warn(cutShortAfter(frames));
 }

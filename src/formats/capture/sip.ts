@@ -20,7 +20,7 @@ export interface SipMessage {
 }
 
 /** From where a message came, and when. */
-export type Origin = Pick<Segment, 'source' | 'timeMs'>;
+export type Origin = Pick<Segment, 'source' | 'timeMs' | 'position'>;
 
 const START_LINE = /^(?:SIP\/2\.0 \d{3}|[A-Z]{3,12} \S{1,1000} SIP\/2\.0\r?$)/m;
 /** The same, for a first segment that ends within the line. */
@@ -98,20 +98,19 @@ export class SipOverTcp {
 
   constructor(readonly handle: (message: SipMessage, origin: Origin) => void) {}
 
-  add({ source, destination, sequence, payload, timeMs }: Segment): void {
-    const key = `${source} ${destination}`;
-    let connection = this.#connections.get(key);
+  add({ source, route, sequence, payload, timeMs, position }: Segment): void {
+    let connection = this.#connections.get(route);
     const isStart = START_OF_LINE.test(textOf(payload.subarray(0, 256)));
     const ahead = connection ? (sequence - connection.nextSequence) | 0 : Infinity;
     // A message that begins after a hole need not wait for it, and one far behind is on a new connection.
     if (isStart && (ahead > 0 || ahead < -MAX_MESSAGE_BYTES)) {
-      this.#connections.set(key, (connection = { nextSequence: sequence, text: '', early: new Map() }));
+      this.#connections.set(route, (connection = { nextSequence: sequence, text: '', early: new Map() }));
     }
     if (!connection) return;
     if (connection.early.size === MAX_EARLY_SEGMENTS) connection.early.clear();
     connection.early.set(sequence, textOf(payload));
     SipOverTcp.#appendInOrder(connection);
-    this.#takeMessages(connection, { source, timeMs });
+    this.#takeMessages(connection, { source, timeMs, position });
   }
 
   static #appendInOrder(connection: Connection): void {

@@ -4,7 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 export const STANDARD_INPUT = 0;
+/** A signal waits until a chunk has been dealt with, so only quick work, or work that pauses, takes large ones. */
 export const CHUNK_BYTES = 65536;
+export const LARGE_CHUNK_BYTES = 1 << 20;
 const MOVE_BYTES = 1 << 20;
 
 const read = promisify(fs.read);
@@ -26,10 +28,11 @@ async function readSome(descriptor: number, buffer: Uint8Array): Promise<number>
 /** Every chunk is a view of one buffer: Node's streams would leave a new one to the garbage collector each time. */
 export async function* readChunks(
   path: string | typeof STANDARD_INPUT,
+  chunkBytes: number,
   maxBytes = Infinity,
 ): AsyncGenerator<Uint8Array> {
   const descriptor = path === STANDARD_INPUT ? path : fs.openSync(path, 'r');
-  const buffer = new Uint8Array(CHUNK_BYTES);
+  const buffer = new Uint8Array(chunkBytes);
   try {
     for (let count; (count = Math.min(await readSome(descriptor, buffer), maxBytes)) > 0; maxBytes -= count) {
       yield buffer.subarray(0, count);

@@ -1,7 +1,7 @@
 // A WAV or signed linear file, encoded as G.722, iLBC or G.711.
 import { extname } from 'node:path';
 import { checkChoice, checkOptionNames, outOfRange } from '../../codec/checks.js';
-import { createEncoder, type Codec } from '../../codec/index.js';
+import { createEncoder, MAX_PACKET_MS, type Codec } from '../../codec/index.js';
 import { ByteReader } from '../../formats/byte-reader.js';
 import { formatOfExtension } from '../../formats/detect.js';
 import { FormatError } from '../../formats/format-error.js';
@@ -9,7 +9,8 @@ import { g192Frame, G722_BITRATES, type G722Bitrate } from '../../formats/g192.j
 import { lbcHeader, type IlbcFrameMs } from '../../formats/lbc.js';
 import { bytesOfSamples, g722WavHeader, wavPadding } from '../../formats/wav-writer.js';
 import { DEFAULT_PTIME_MS } from '../../recording/packet-input.js';
-import { readAudioHeader, readPcm } from '../../recording/pcm-input.js';
+import { readAudioHeader, readPcm, type AudioFile } from '../../recording/pcm-input.js';
+import { LARGE_CHUNK_BYTES } from './descriptors.js';
 import { openInput, type Input } from './input-file.js';
 import { OutputFile } from './output-file.js';
 
@@ -90,12 +91,14 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
   const { codec, description, stepSamples, header, padding, wrap }: Container = CONTAINERS[format];
   const encoder = createEncoder({ codec, frameMs });
   const { sampleRate } = encoder;
-  const frame = new Int16Array((sampleRate * frameMs) / 1000);
+  const frameSamples = (sampleRate * frameMs) / 1000;
+  const step = stepSamples ?? frameSamples;
+  // Unless each frame is wrapped, they are encoded in the longest packet that an encoder takes.
+  const frame = new Int16Array(frameSamples * (wrap ? 1 : Math.floor(MAX_PACKET_MS / frameMs)));
   const frameBytes = bytesOfSamples(frame);
-  const step = stepSamples ?? frame.length;
 
   const opened = await openInput(input);
-  return opened.read('Encoding', async (file) => {
+  async function encode(file: AudioFile): Promise<EncodedFile> {
     const wav = await readAudioHeader(file);
     if (wav.encoding === 'g722') throw new FormatError('it is G.722 already. To encode it again, decode it first');
     const output = new OutputFile(path, [opened.path]);
@@ -120,5 +123,6 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
     } finally {
       output.discard();
     }
-  });
+  }
+  return opened.read('Encoding', encode, undefined, LARGE_CHUNK_BYTES);
 }

@@ -8,8 +8,12 @@ async function* copies(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8A
 }
 
 /** A stream that is cut short simply ends, and one that is damaged ends with a warning. */
-export async function* gunzip(chunks: AsyncIterable<Uint8Array>, warn: Warn): AsyncGenerator<Uint8Array> {
-  const inflater = createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 65536 });
+export async function* gunzip(
+  chunks: AsyncIterable<Uint8Array>,
+  chunkSize: number,
+  warn: Warn,
+): AsyncGenerator<Uint8Array> {
+  const inflater = createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize });
   try {
     yield* pipeline(copies(chunks), inflater, () => {});
   } catch (error) {

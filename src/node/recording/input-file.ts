@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { CaptureFile } from '../../capture/survey.js';
 import { checkChoice, checkOptionNames, isBytes, wrongType } from '../../codec/checks.js';
@@ -19,7 +20,7 @@ import { FormatError } from '../../formats/format-error.js';
 import type { AudioFile } from '../../recording/pcm-input.js';
 import { checkCallback } from '../../rtp/wire/checks.js';
 import type { Pace } from './audio-blocks.js';
-import { CHUNK_BYTES, readChunks, STANDARD_INPUT } from './descriptors.js';
+import { CHUNK_BYTES, LARGE_CHUNK_BYTES, readChunks, STANDARD_INPUT } from './descriptors.js';
 import { gunzip } from './gunzip.js';
 import { OutputFile, removeAtExit } from './output-file.js';
 
@@ -39,7 +40,7 @@ interface Source {
   readonly start: Uint8Array;
   /** Undefined for a pipe. */
   readonly byteLength: number | undefined;
-  open(): ByteSource;
+  open(chunkBytes: number): ByteSource;
 }
 
 export class InputFile {
@@ -76,9 +77,14 @@ export class InputFile {
   };
 
   /** @internal */
-  read<Result>(activity: string, use: (file: AudioFile) => Promise<Result>, pace?: Pace): Promise<Result> {
+  read<Result>(
+    activity: string,
+    use: (file: AudioFile) => Promise<Result>,
+    pace?: Pace,
+    chunkBytes = CHUNK_BYTES,
+  ): Promise<Result> {
     const { format, warn } = this;
-    const chunks = this.#chunks(activity, pace);
+    const chunks = this.#chunks(activity, chunkBytes, pace);
     const file = { format, warn, byteLength: this.#source.byteLength, reader: new ByteReader(chunks) };
     return use(file).finally(() => chunks.return());
   }
@@ -92,20 +98,21 @@ export class InputFile {
     };
     return {
       warn: this.warn,
+      pause: () => setImmediate().then(pace),
       read: (activity, handlers) => {
-        const chunks = this.#chunks(activity, pace);
-        const reader = new ByteReader(isGzip(this.#source.start) ? gunzip(chunks, warn) : chunks);
-        return readCapture(reader, handlers, warn).finally(() => chunks.return());
+        const chunks = this.#chunks(activity, LARGE_CHUNK_BYTES, pace);
+        const unpacked = isGzip(this.#source.start) ? gunzip(chunks, LARGE_CHUNK_BYTES, warn) : chunks;
+        return readCapture(unpacked, handlers, warn).finally(() => chunks.return());
       },
     };
   }
 
-  async *#chunks(activity: string, pace: Pace | undefined): AsyncGenerator<Uint8Array, void> {
+  async *#chunks(activity: string, chunkBytes: number, pace: Pace | undefined): AsyncGenerator<Uint8Array, void> {
     const { byteLength, open } = this.#source;
     const copy = byteLength === undefined && this.isReadAgain && !this.#copyOfPipe ? privateFile() : undefined;
     let doneBytes = 0;
     try {
-      for await (const chunk of this.#copyOfPipe ? readChunks(this.#copyOfPipe) : open()) {
+      for await (const chunk of this.#copyOfPipe ? readChunks(this.#copyOfPipe, chunkBytes) : open(chunkBytes)) {
         await pace?.();
         copy?.write(chunk);
         this.#options.onProgress?.(activity, (doneBytes += chunk.length), byteLength);
@@ -125,25 +132,29 @@ export function privateFile(): OutputFile {
   return new OutputFile(join(folder, 'input'));
 }
 
-function* chunksOf(bytes: Uint8Array): Generator<Uint8Array> {
-  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+function* chunksOf(bytes: Uint8Array, chunkBytes: number): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += chunkBytes) yield bytes.subarray(at, at + chunkBytes);
 }
 
 async function openSource(input: string | Uint8Array): Promise<Source> {
   if (isBytes(input)) {
-    return { start: input.subarray(0, SIGNATURE_BYTES), byteLength: input.length, open: () => chunksOf(input) };
+    return {
+      start: input.subarray(0, SIGNATURE_BYTES),
+      byteLength: input.length,
+      open: (chunkBytes) => chunksOf(input, chunkBytes),
+    };
   }
   const path = input === '-' || input === '/dev/stdin' ? STANDARD_INPUT : input;
   const stats = path === STANDARD_INPUT ? fs.fstatSync(path) : fs.statSync(path);
   if (stats.isDirectory()) throw new FormatError('it is a folder, not a regular file');
-  const chunks = readChunks(path);
+  const chunks = readChunks(path, CHUNK_BYTES);
   const reader = new ByteReader(chunks);
   await reader.fill(SIGNATURE_BYTES);
   const start = reader.peek(SIGNATURE_BYTES).slice();
   if (path === STANDARD_INPUT || !stats.isFile()) return { start, byteLength: undefined, open: () => reader.blocks(1) };
   await chunks.return(undefined);
   // A file that is still being written is read only as far as it went at first.
-  return { start, byteLength: stats.size, open: () => readChunks(path, stats.size) };
+  return { start, byteLength: stats.size, open: (chunkBytes) => readChunks(path, chunkBytes, stats.size) };
 }
 
 /** Reads an input's first bytes, to tell its format. One that is open already keeps its own options. */

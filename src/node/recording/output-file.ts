@@ -1,5 +1,4 @@
 // Output that appears whole or not at all: it grows beside its place under another name, and is renamed at the end.
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -7,11 +6,13 @@ import { replaceHeader, STANDARD_INPUT, writeAll } from './descriptors.js';
 import { writing } from './errors.js';
 
 const STANDARD_OUTPUT = 1;
-/** A capture may need thousands of files at once. Past this many, each is opened for every write, from a small buffer. */
+/** A capture may need thousands of files at once. Past this many, each is opened anew for every write. */
 const MAX_HELD_DESCRIPTORS = 32;
-const BUFFER_BYTES = 65536;
-const SMALL_BUFFER_BYTES = 4096;
+/** A new file's buffer is its share of this, among the files that are open. */
+const SHARED_BUFFER_BYTES = 8 << 20;
+const [LEAST_BUFFER_BYTES, MOST_BUFFER_BYTES] = [4096, 65536];
 
+let openFiles = 0;
 let heldDescriptors = 0;
 const temporaryPaths = new Set<string>();
 
@@ -71,9 +72,9 @@ export class OutputFile {
   constructor(path: string | URL, inputs: Inputs = []) {
     this.path = path instanceof URL ? fileURLToPath(path) : path;
     this.#descriptor = writing(this.name, () => this.#open(inputs));
-    const isHeld = ++heldDescriptors <= MAX_HELD_DESCRIPTORS || !this.#draft;
-    if (!isHeld) this.#release();
-    this.#buffer = new Uint8Array(isHeld ? BUFFER_BYTES : SMALL_BUFFER_BYTES);
+    if (++heldDescriptors > MAX_HELD_DESCRIPTORS && this.#draft) this.#release();
+    const share = Math.floor(SHARED_BUFFER_BYTES / ++openFiles);
+    this.#buffer = new Uint8Array(Math.min(Math.max(share, LEAST_BUFFER_BYTES), MOST_BUFFER_BYTES));
   }
 
   get name(): string {
@@ -117,9 +118,7 @@ export class OutputFile {
   /** Ends the writing. */
   close(): void {
     this.flush();
-    // A capture's thousands of finished files wait to be committed together.
-    this.#buffer = new Uint8Array(0);
-    this.#release();
+    this.#end();
   }
 
   /** Puts the file in its place. Without this call, it is removed when the process ends. */
@@ -133,7 +132,7 @@ export class OutputFile {
 
   /** Removes the file now, unless it has been committed. */
   discard(): void {
-    this.#release();
+    this.#end();
     if (this.#draft && temporaryPaths.delete(this.#draft.path)) fs.rmSync(this.#draft.path, { force: true });
   }
 
@@ -152,11 +151,18 @@ export class OutputFile {
       fs.accessSync(this.path, fs.constants.W_OK);
     }
     const place = placeOf(this.path);
-    const path = join(dirname(place), `.voxmend-${randomBytes(6).toString('hex')}.part`);
+    const path = join(dirname(place), `.voxmend-${Math.random().toString(36).slice(2)}.part`);
     const descriptor = fs.openSync(path, 'wx+', existing?.mode);
     this.#draft = { path, place };
     removeAtExit(path);
     return descriptor;
+  }
+
+  #end(): void {
+    // A capture's thousands of finished files wait to be committed together.
+    if (this.#buffer.length > 0) openFiles--;
+    [this.#buffer, this.#buffered] = [new Uint8Array(0), 0];
+    this.#release();
   }
 
   #release(): void {

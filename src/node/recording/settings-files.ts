@@ -5,13 +5,12 @@ import { createDecoder, type DecoderOptions } from '../../codec/index.js';
 import { ByteReader } from '../../formats/byte-reader.js';
 import { parseCurveFile } from '../../formats/curve-file.js';
 import { FormatError, type Warn } from '../../formats/format-error.js';
-import { parseLossFile } from '../../formats/loss-file.js';
 import { parseLossModel, simulateLoss } from '../../formats/loss-models.js';
 import { nameOf, parseParameters, toNumber } from '../../formats/parameters.js';
 import { decodeText } from '../../formats/text.js';
 import { patternOfFlags, type LossPattern } from '../../recording/simulated-loss.js';
 import { MAX_SDP_CHARACTERS, parseSdp } from '../../rtp/wire/sdp.js';
-import { readChunks } from './descriptors.js';
+import { CHUNK_BYTES, readChunks } from './descriptors.js';
 import { naming } from './errors.js';
 
 const MAX_LOSS_FILE_BYTES = 8 * 1024 * 1024;
@@ -31,7 +30,7 @@ export interface LossOptions {
 async function readWholeFile(path: string, maxBytes: number): Promise<Uint8Array> {
   const stats = statSync(path);
   if (stats.isDirectory()) throw new FormatError('it is a folder, not a regular file');
-  const reader = new ByteReader(readChunks(path, maxBytes + 1));
+  const reader = new ByteReader(readChunks(path, CHUNK_BYTES, maxBytes + 1));
   if (stats.size > maxBytes || (await reader.fill(maxBytes + 1))) {
     throw new FormatError(`it is too large: the limit is ${maxBytes} bytes`);
   }
@@ -43,6 +42,8 @@ export function readLossPattern(text: string, { seed, onWarning }: LossOptions =
   return naming(text, async () => {
     if (existsSync(text)) {
       if (seed !== undefined) throw new Error('--seed needs a loss model, such as --loss random:10%');
+      // Its library takes a tenth of a short command's time to load.
+      const { parseLossFile } = await import('../../formats/loss-file.js');
       return patternOfFlags(text, parseLossFile(await readWholeFile(text, MAX_LOSS_FILE_BYTES)), onWarning);
     }
     const model = parseLossModel(BARE_RATE.test(text) ? `random:${text}` : text, seed);

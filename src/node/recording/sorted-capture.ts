@@ -34,13 +34,14 @@ export class SortedCapture {
 
   /** A reading that has at least the datagrams of one part, or without `index` those of all. */
   readingOf(index: number | undefined, pace: Pace | undefined): Rereading {
-    if (index === undefined || this.parts.length <= 2 || this.#partialReadings++ === 0)
-      return this.file.asCapture(pace);
+    const capture = this.file.asCapture(pace);
+    if (index === undefined || this.parts.length <= 2 || this.#partialReadings++ === 0) return capture;
     return {
-      read: async (activity, { udp }) => {
+      pause: capture.pause,
+      read: async (activity, { udp, settle }) => {
         for (const block of (await (this.#blocks ??= this.#sort(activity)))[index]) {
-          await pace?.();
           for (const datagram of datagramsOf(this.#load(block), this.parts[index])) udp(datagram);
+          await settle?.();
         }
       },
     };
@@ -49,13 +50,12 @@ export class SortedCapture {
   async #sort(activity: string): Promise<Block[][]> {
     const parts = this.parts.map((flows) => ({ flows, blocks: [] as Block[], records: [] as Buffer[], bytes: 0 }));
     const routeOf = replayRoutes(parts.flatMap((part) => part.flows.map((flow, place) => ({ flow, place, part }))));
-    let position = -1;
     await this.file.asCapture().read(activity, {
       udp: (datagram) => {
-        const route = routeOf(datagram, ++position);
+        const route = routeOf(datagram);
         if (!route) return;
         const { part, place, flow } = route;
-        const { timeMs, sentBytes, payload } = datagram;
+        const { position, timeMs, sentBytes, payload } = datagram;
         const record = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
         [position, timeMs, place, sentBytes, payload.length].forEach((value, n) => record.writeDoubleLE(value, 8 * n));
         record.set(payload, HEADER_BYTES);
@@ -94,9 +94,9 @@ export class SortedCapture {
 function* datagramsOf(block: Buffer, flows: readonly Flow[]): Generator<Datagram> {
   for (let at = 0; at < block.length;) {
     const [position, timeMs, place, sentBytes, length] = [0, 1, 2, 3, 4].map((n) => block.readDoubleLE(at + 8 * n));
-    const { source, destination } = flows[place];
+    const { source, destination, route } = flows[place];
     const payload = new Uint8Array(block.buffer, block.byteOffset + at + HEADER_BYTES, length);
     at += HEADER_BYTES + length;
-    yield { source, destination, timeMs, payload, sentBytes, position };
+    yield { source, destination, route, timeMs, position, payload, sentBytes };
   }
 }

@@ -7,9 +7,21 @@ const CHANNELS = 2;
 const ENVELOPE_STEPS = 8000;
 const FULL_SCALE = 32768;
 
+/** Of one channel of interleaved samples. */
+function peakOf(samples: Int16Array, start: number, end: number): number {
+  let [lowest, highest] = [0, 0];
+  for (let n = start; n < end; n += CHANNELS) {
+    const sample = samples[n];
+    if (sample < lowest) lowest = sample;
+    if (sample > highest) highest = sample;
+  }
+  return Math.max(-lowest, highest);
+}
+
 export class ClipRecorder {
   /** The clips end to end, interleaved. */
   readonly samples: Int16Array;
+  hasConcealment = false;
   /** As places in the interleaved call. */
   readonly #clips: Span[];
   readonly #peaks = Array.from({ length: CHANNELS }, () => new Uint16Array(ENVELOPE_STEPS));
@@ -30,6 +42,8 @@ export class ClipRecorder {
     this.#sampleRate = sampleRate;
   }
 
+  readonly noteConcealed = (): void => void (this.hasConcealment = true);
+
   write(block: Int16Array): void {
     const position = this.#position;
     this.#position += block.length;
@@ -41,12 +55,15 @@ export class ClipRecorder {
       }
       offset += end - start;
     }
-    this.#peaks.forEach((peaks, channel) => {
-      for (let n = channel; n < block.length; n += CHANNELS) {
-        const step = Math.floor((position + n) / (CHANNELS * this.#stepSamples));
-        peaks[step] = Math.max(peaks[step], Math.abs(block[n]));
+    const stepLength = CHANNELS * this.#stepSamples;
+    for (let step = Math.floor(position / stepLength); step * stepLength < this.#position; step++) {
+      const start = Math.max(0, step * stepLength - position);
+      const end = Math.min(block.length, (step + 1) * stepLength - position);
+      for (let channel = 0; channel < CHANNELS; channel++) {
+        const peaks = this.#peaks[channel];
+        peaks[step] = Math.max(peaks[step], peakOf(block, start + channel, end));
       }
-    });
+    }
   }
 
   end(): void {

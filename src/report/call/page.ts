@@ -176,10 +176,13 @@ function renderTimeline(report: CallReport, data: ViewerData, inputName: string)
   const { hasAudio, isWhole, withHoles, concealed } = report;
   const tracks = Object.entries(hasAudio ? { 'With holes': withHoles, Concealed: concealed } : {});
   const choices = tracks.map(([name], index) => page.renderTrackChoice(name, index, index === 0));
-  const files = tracks.map(([name, { samples }]) => {
+  const players = new Map(
+    [...new Set([withHoles, concealed])].map((track) => [track, page.renderAudio(track.samples, data)]),
+  );
+  const files = tracks.map(([name, track]) => {
     const label = isWhole ? name : `${name}, excerpts`;
     return html`<p>
-      ${label}: ${page.renderAudio(samples, data)} ${page.renderSaveLink(inputName, label.toLowerCase())}
+      ${label}: ${players.get(track) as Markup} ${page.renderSaveLink(inputName, label.toLowerCase())}
     </p>`;
   });
   return html`<section class="rows ${hasAudio ? '' : 'no-audio'}">
@@ -202,7 +205,7 @@ function factsOf({ call: { startTime, seconds, signalling, id } }: CallReport, i
 }
 
 /** `warnings` are about the capture. */
-export function renderCallReport(report: CallReport, inputName: string, warnings: readonly string[]): string {
+export function renderCallReport(report: CallReport, inputName: string, warnings: readonly string[]): Uint8Array[] {
   const { call, clips, concealed, moments } = report;
   const title =
     call.from && call.to ? `${call.from} to ${call.to}` : `${report.addressOf(0)} and ${report.addressOf(1)}`;

@@ -14,9 +14,10 @@ export class CallReport {
   readonly moments: readonly Moment[];
   /** None if the call has no audio that can be decoded. */
   readonly clips: readonly Span[];
-  /** Decode the call into each of these, with silence for its losses and with concealment. */
-  readonly withHoles: ClipRecorder;
+  /** Decode the call into this first. */
   readonly concealed: ClipRecorder;
+  readonly #muted: Span[][];
+  #withHoles: ClipRecorder | undefined;
   readonly #verdicts: Verdict[] = [];
 
   /** Keys may be a PIN. Unless `showsKeys`, the page has neither their digits nor their sound. */
@@ -27,14 +28,19 @@ export class CallReport {
     this.moments = findWorstMoments(call);
     const isPlayable = call.sides.some(({ streams }) => streams.some(({ problem }) => !problem));
     this.clips = isPlayable ? chooseClips(call, this.moments) : [];
-    const muted = call.sides.map(({ keyPresses }) =>
+    this.#muted = call.sides.map(({ keyPresses }) =>
       (showsKeys ? [] : keyPresses).map(({ atSeconds, durationMs }) => ({
         start: atSeconds - KEY_MARGIN_SECONDS,
         end: atSeconds + durationMs / 1000 + KEY_MARGIN_SECONDS,
       })),
     );
-    this.withHoles = new ClipRecorder(call, this.clips, muted);
-    this.concealed = new ClipRecorder(call, this.clips, muted);
+    this.concealed = new ClipRecorder(call, this.clips, this.#muted);
+  }
+
+  /** If anything was concealed, decode the call into this too, with silence for its losses. */
+  get withHoles(): ClipRecorder {
+    if (!this.concealed.hasConcealment) return this.concealed;
+    return (this.#withHoles ??= new ClipRecorder(this.call, this.clips, this.#muted));
   }
 
   get hasAudio(): boolean {
@@ -56,7 +62,7 @@ export class CallReport {
       this.call,
       side,
       this.moments,
-      Math.max(...this.withHoles.envelope(side).values),
+      Math.max(...this.concealed.envelope(side).values),
     ));
   }
 

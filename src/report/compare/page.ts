@@ -37,7 +37,7 @@ function renderGuide(tracks: readonly Track[]): Markup {
   </ul>`;
 }
 
-export function renderComparison({ inputName, facts, excerpt, tracks }: Comparison): string {
+export function renderComparison({ inputName, facts, excerpt, tracks }: Comparison): Uint8Array[] {
   const { sampleRate, first, end } = excerpt;
   const timeline = { start: first / sampleRate, end: end / sampleRate };
   const rows = tracks.map(({ losses }, track) => ({ track, channel: 0, losses }));

@@ -14,7 +14,7 @@ export class RunTiming {
   clock = NARROWBAND_CLOCK;
   packetMs = DEFAULT_PACKET_MS;
   /** When the packet with the highest sequence number arrived. */
-  advancedAtMs: number;
+  advancedAtMs = NaN;
   jitterMs = 0;
   /** Whether the timestamp of the packet that was added last had jumped. */
   timestampJumped = false;

@@ -82,16 +82,30 @@ export function readHeader(datagram: Uint8Array, header: RtpHeader): void {
   header.ssrc = uint32(datagram, 8);
 }
 
+/** A header, and where its payload lies in the datagram. */
+export interface RtpPacket extends Readonly<RtpHeader> {
+  readonly datagram: Uint8Array;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** Returns nothing for a datagram that is not well-formed RTP. */
-export function parseRtp(datagram: Uint8Array): RtpFields | undefined {
-  if (classifyDatagram(datagram) !== 'rtp') return undefined;
+export function readRtp(datagram: Uint8Array): RtpPacket | undefined {
   const start = payloadStart(datagram);
   const end = payloadEnd(datagram);
-  if (start > end) return undefined;
+  if (start > end || classifyDatagram(datagram) !== 'rtp') return undefined;
+  const packet = { payloadType: 0, sequenceNumber: 0, timestamp: 0, ssrc: 0, marker: false, datagram, start, end };
+  readHeader(datagram, packet);
+  return packet;
+}
+
+/** Returns nothing for a datagram that is not well-formed RTP. */
+export function parseRtp(datagram: Uint8Array): RtpFields | undefined {
+  const packet = readRtp(datagram);
+  if (!packet) return undefined;
+  const { payloadType, sequenceNumber, timestamp, ssrc, marker, start, end } = packet;
   const payload = new Uint8Array(datagram.buffer, datagram.byteOffset + start, end - start);
-  const fields = { payloadType: 0, sequenceNumber: 0, timestamp: 0, ssrc: 0, marker: false, payload };
-  readHeader(datagram, fields);
-  return fields;
+  return { payloadType, sequenceNumber, timestamp, ssrc, marker, payload };
 }
 
 /** From one 16-bit sequence number to another, by the shorter way round. */

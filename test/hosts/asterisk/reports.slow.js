@@ -90,7 +90,7 @@ describe('reports on calls through Asterisk', () => {
     writeFileSync((path = join(asterisk.folder, 'calls.pcap')), made.capture);
     const { calls, decode } = await readCalls(path, { withoutAudio: true });
     reports = calls.map((call) => new CallReport(call));
-    await decode().into(({ call }) => reports[calls.indexOf(call)].withHoles);
+    await decode().into(({ call }) => reports[calls.indexOf(call)].concealed);
   });
   after(() => asterisk?.stop());
 
