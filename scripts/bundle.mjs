@@ -6,8 +6,10 @@ import { build } from 'esbuild';
 
 /** What programs import. `internal/index` is for tests and tools. */
 const LIBRARIES = ['index', 'node/index', 'node/recording', 'addon/index', 'internal/index'];
-/** The command line, the two targets of `#model-files`, and what the C library is generated from. */
-const OTHERS = ['cli/main', 'node/model-files', 'codec/no-model-files', 'generated/kernels', 'generated/models'];
+/** The two targets of `#model-files`, and what the C library is generated from. */
+const OTHERS = ['node/model-files', 'codec/no-model-files', 'generated/kernels', 'generated/models'];
+
+const COMMONJS = '{ "type": "commonjs" }\n';
 
 /** @type {(folder: string, ending: string) => string[]} */
 function filesBelow(folder, ending) {
@@ -19,6 +21,35 @@ function filesBelow(folder, ending) {
 function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
+}
+
+/** @type {import('esbuild').Plugin} */
+const withoutEmbeddedModels = {
+  name: 'without-embedded-models',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /generated.models/ }, () => ({ contents: 'export const MODELS_BASE64 = {}' })),
+};
+
+/**
+ * The command line is one file of CommonJS, which reads `auto`'s model from `models/`. It then decodes a short file in
+ * three quarters of the time that it takes as modules with the model embedded.
+ * @returns {Promise<void>}
+ */
+async function bundleCommandLine() {
+  write('dist/cli/package.json', COMMONJS);
+  await build({
+    entryPoints: ['src/cli/main.ts'],
+    outdir: 'dist/cli',
+    bundle: true,
+    platform: 'node',
+    target: 'es2022',
+    supported: { 'dynamic-import': false },
+    packages: 'external',
+    alias: { '#model-files': './src/node/model-files.ts' },
+    plugins: [withoutEmbeddedModels],
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(__filename);" },
+  });
 }
 
 /**
@@ -40,6 +71,7 @@ export async function bundleCode() {
     packages: 'external',
     external: ['#model-files'],
   });
+  await bundleCommandLine();
   await build({ entryPoints: ['src/report/viewer/main.ts'], outfile: 'dist/report/viewer.js', bundle: true });
 }
 
@@ -57,7 +89,7 @@ export function declareTypes() {
     // `#private` does not compile for ES5, which is the default target of a CommonJS project.
     write(`dist/types/${file}`, readFileSync(`build/tsc/${file}`, 'utf8').replace(/^ *#private;\r?\n/gm, ''));
   }
-  write('dist/types/package.json', '{ "type": "commonjs" }\n');
+  write('dist/types/package.json', COMMONJS);
   for (const entry of LIBRARIES) {
     write(`dist/${entry}.d.ts`, `export * from './${posix.relative(posix.dirname(entry), `types/${entry}.js`)}';\n`);
   }

@@ -36,4 +36,4 @@ function fail(error: unknown): void {
 
 onInterrupt();
 process.stdout.on('error', fail);
-await program.parseAsync().catch(fail);
+void program.parseAsync().catch(fail);
