@@ -1,7 +1,8 @@
 const { availableParallelism } = require('node:os');
 
 module.exports = {
-  spec: ['test/**/*.test.js'],
+  // The scorer's files take longest, so they start first.
+  spec: ['test/quality/*.test.js', 'test/!(quality)/**/*.test.js'],
   timeout: 120000,
   slow: 2000,
   parallel: true,

@@ -20,12 +20,12 @@ TOLERANCE_PESQ = 0.02
 """A change that does no harm, such as another noise seed, moves a mean over so few clips a little."""
 
 
-def measure(speech: Path, model: str | None) -> dict[str, float]:
+def measure(speech: Path, model: str | None, codecs: list[str]) -> dict[str, float]:
     """The mean PESQ of each link and system. The scores repeat exactly, since the losses are seeded."""
     clips = find_clips(speech)[::EVERY_NTH_CLIP]
     systems = [System("auto", model=model, label="auto"), System("auto", ahead="next", model=model, label="auto,next")]
     scores = {}
-    for link in LINKS:
+    for link in (link for link in LINKS if link.codec in codecs):
         results = score_systems(clips, link, systems, [from_model(CONDITION, clips, link)], ["pesq"])
         for label in results.systems:
             mean = results.estimate(CONDITION, label, "pesq").mean
@@ -37,12 +37,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="node scripts/python.mjs bench.quality.floors", description=__doc__)
     parser.add_argument("speech", type=Path, metavar="SPEECH_FOLDER", help="speech/dev of the test data")
     parser.add_argument("--model", metavar="FILE", help="in place of the shipped one")
+    parser.add_argument("--codecs", nargs="+", choices=SAMPLE_RATES, default=list(SAMPLE_RATES), help="(default all)")
     parser.add_argument("--floors", type=Path, default=FLOORS, metavar="FILE", help="default bench/quality/floors.json")
     parser.add_argument("--tolerance", type=float, default=TOLERANCE_PESQ, help="(default %(default)s)")
     parser.add_argument("--write", action="store_true", help="store today's scores as the floors")
     arguments = parser.parse_args()
+    if arguments.write and set(arguments.codecs) != set(SAMPLE_RATES):
+        parser.error("--write stores the scores of every codec, so leave out --codecs")
 
-    scores = measure(arguments.speech, arguments.model)
+    scores = measure(arguments.speech, arguments.model, arguments.codecs)
     if arguments.write:
         arguments.floors.write_text(json.dumps({"version": VERSION, "pesq": scores}, indent=2) + "\n")
     floors = json.loads(arguments.floors.read_text())["pesq"]

@@ -6,6 +6,7 @@ import { RtpReceiver, RtpSender } from 'voxmend';
 import { listenUdp } from 'voxmend/node';
 import { bindPair, parseRtcp, writeRtcp } from '../../dist/internal/index.js';
 import { datagramOf, eventPayload, SSRC, talk, without } from '../rtp/calls.js';
+import { skipBecause } from '../support/needs.js';
 
 const PACKETS = talk(20).map(datagramOf);
 const OTHER_CALL = talk(20, { ssrc: 2 }).map(datagramOf);
@@ -114,10 +115,10 @@ describe('a two-way socket', () => {
     await caller.expectToHear(exact);
   });
 
-  it('speaks IPv4 from an IPv6 socket, where the machine has one', async function () {
+  it('speaks IPv4 from an IPv6 socket', async function () {
     const addresses = Object.values(networkInterfaces()).flat();
-    const host = addresses.some(({ address }) => address === '::1') ? '::ffff:127.0.0.1' : '127.0.0.1';
-    const [caller, udp] = [await phone(), await listen({ host, admit: 'first' })];
+    if (!addresses.some(({ address }) => address === '::1')) skipBecause(this, 'the machine has no IPv6 on loopback');
+    const [caller, udp] = [await phone(), await listen({ host: '::ffff:127.0.0.1', admit: 'first' })];
     await caller.say(udp, ...PACKETS);
     expect(udp.remote).to.eql(caller.address);
     await caller.expectToHear(udp);

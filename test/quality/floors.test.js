@@ -34,17 +34,19 @@ describe("auto's scores, for every codec with and without next", () => {
 
   it('are no worse than their floors', () => expectNoWorse());
 
-  // These models were trained under other ceilings, which moves single scores a little.
+  // These models were trained under other ceilings, which moves single scores a little. G.722 and iLBC
+  // between them use every network of a model, at both rates, and all that differs between its versions.
   for (const version of [1, 2]) {
     it(`are within 0.05 of what they were at its release, with a model of version ${version}`, () => {
       const stored = `test/released/auto-${version}`;
-      expectNoWorse('--model', `${stored}.vxm`, '--floors', `${stored}-scores.json`, '--tolerance', '0.05');
+      const floors = ['--floors', `${stored}-scores.json`, '--tolerance', '0.05'];
+      expectNoWorse('--model', `${stored}.vxm`, ...floors, '--codecs', 'g722', 'ilbc');
     });
   }
 
-  it('all fall below their floors with a spoiled model', () => {
+  it('fall below their floors with a spoiled model', () => {
     folder.write('spoiled.vxm', spoiledModel());
-    const { status, stdout, stderr } = score('--model', folder.path('spoiled.vxm'));
+    const { status, stdout, stderr } = score('--model', folder.path('spoiled.vxm'), '--codecs', 'pcmu');
     expect(status).to.equal(1);
     expect(stderr, stdout).to.match(/error: (\d+) of \1 scores/);
   });

@@ -31,7 +31,7 @@ export function seededRandom(seed) {
 
 export function synthesise(seconds, sampleRate, valueAt) {
   const clip = (value) => Math.max(-32768, Math.min(32767, Math.round(value)));
-  return Int16Array.from({ length: Math.round(seconds * sampleRate) }, (_, n) => clip(valueAt(n / sampleRate)));
+  return new Int16Array(Math.round(seconds * sampleRate)).map((_, n) => clip(valueAt(n / sampleRate)));
 }
 
 /** A vowel-like sound: harmonics of a pitch that glides around 140 Hz. */

@@ -9,9 +9,11 @@ export const EVERY_DECODER = CODECS.flatMap((codec) =>
   listConcealers(codec).map((concealment) => ({ codec, concealment })),
 );
 
-export function sampleRateOf(codec) {
-  return createDecoder({ codec, concealment: 'silence' }).sampleRate;
-}
+const SAMPLE_RATES = new Map(
+  CODECS.map((codec) => [codec, createDecoder({ codec, concealment: 'silence' }).sampleRate]),
+);
+
+export const sampleRateOf = (codec) => SAMPLE_RATES.get(codec);
 
 /** A vowel in 20 ms packets. */
 export function vowelPackets(codec, count) {

@@ -8,7 +8,7 @@ import { wavOf } from '../../formats/bytes.js';
 import { rtp } from '../../formats/frames.js';
 import { decodeAsRecording, decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
 import { needGStreamer, needTool } from '../../support/needs.js';
-import { useFolder } from '../run.js';
+import { samplesOf, useFolder } from '../run.js';
 
 const SENDERS = {
   ffmpeg: (port) => `-v error -re -i in.wav -c:a g722 -f rtp rtp://127.0.0.1:${port}?rtcpport=${port}`,
@@ -93,12 +93,27 @@ describe('voxmend listen', () => {
     expectSameSamples(cli.wav('out.wav').samples, decodePackets({ codec: 'ilbc', frameMs: 30 }, payloads));
   });
 
+  /** A jitter buffer may drop what came before a stall, so this goes on talking for as long as it takes. */
+  async function talkUntil(send, payloadType, isDone) {
+    const payloads = encodePackets('g722', vowel(1));
+    let sequence = 0;
+    for (; listener.child.exitCode === null && !isDone(); sequence++) {
+      await send(
+        rtp({ payloadType, sequence, timestamp: 160 * sequence, payload: payloads[sequence % payloads.length] }),
+      );
+      await sleep(20);
+    }
+    return sequence;
+  }
+
   it('plays through the jitter buffer, with the payload types of an SDP file', async () => {
     cli.write('call.sdp', '\ufeffv=0\r\nm=audio 5004 RTP/AVP 96\r\na=rtpmap:96 G722/8000\r\n');
-    await sendAll(await listen('--playout --sdp call.sdp'), encodePackets('g722', vowel(0.1)), 96, 160);
+    const hasSpeech = () =>
+      cli.files().includes('out.wav') && samplesOf(cli.read('out.wav').subarray(44)).some((sample) => sample > 3000);
+    const packetsReceived = await talkUntil(await listen('--playout --sdp call.sdp'), 96, hasSpeech);
     const { stats } = JSON.parse((await pressCtrlC()).stdout);
-    expect(stats).to.include({ packetsReceived: 5, codec: 'g722' });
-    expect(Math.max(...cli.wav('out.wav').samples.subarray(0, 1600))).to.be.above(3000);
+    expect(stats).to.include({ packetsReceived, codec: 'g722' }).and.have.property('jitterBufferDelay');
+    expect(cli.wav('out.wav').samples.some((sample) => sample > 3000)).to.equal(true);
   });
 
   it('leaves a valid WAV when nothing came, but not in place of a recording', async () => {
@@ -139,7 +154,8 @@ describe('voxmend listen', () => {
   for (const flags of ['', '--playout']) {
     it(`keeps all that fitted when its file can grow no more ${flags}`, async () => {
       const payloads = encodePackets('g722', vowel(1));
-      await sendAll(await listen(flags, ['sh', '-c', 'ulimit -f 16 && exec "$@"', 'sh']), payloads, 9, 160);
+      const send = await listen(flags, ['sh', '-c', 'ulimit -f 16 && exec "$@"', 'sh']);
+      await (flags ? talkUntil(send, 9, () => false) : sendAll(send, payloads, 9, 160));
       const { status, stderr } = await listener.ended;
       expect(status).to.equal(1);
       expect(stderr).to.include('cannot write out.wav: file too large. It holds the first 0.25 s');
