@@ -135,8 +135,6 @@ export interface Choice {
   readonly flows: IdentifiedFlow[];
   readonly dialogs: readonly Dialog[];
   readonly counts: CaptureCounts;
-  /** The time of the capture's first packet. */
-  readonly startMs: number;
 }
 
 /** Gives at least one stream, and with an SSRC exactly one. Otherwise it throws, with the reason. */
@@ -167,5 +165,5 @@ export async function chooseStreams(capture: CaptureFile, options: StreamOptions
     );
   }
   for (const identified of chosen.flat()) warnOfUnusedPackets(capture, identified);
-  return { streams: chosen, flows, dialogs, counts, startMs: counts.startMs };
+  return { streams: chosen, flows, dialogs, counts };
 }

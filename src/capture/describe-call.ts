@@ -8,6 +8,7 @@ import type { Call, SenderChange, Side, Signalling } from './call.js';
 import { codecsOf, pacePercentOf, sampleRateOfStream, ssrcOf, type Stream } from './choose-streams.js';
 import type { Dialog } from './dialog.js';
 import { whyUndecodable } from './explain.js';
+import { isSound } from './identify.js';
 import { receiverReportsOf, type RelayLegs } from './locate-loss.js';
 import { spanOf, type Pairing } from './pair-sides.js';
 import { LEAST_PAUSE_MS, ratedConditionsOf, type StreamAnalysis, type Timed } from './stream-analysis.js';
@@ -93,9 +94,7 @@ function jitterOf(side: readonly StreamAnalysis[], span: CallSpan, stepSeconds: 
 }
 
 function encodingsOf(stream: Stream): string[] {
-  const audio = stream
-    .flatMap(({ payloads }) => payloads)
-    .filter(({ name }) => name !== 'telephone-event' && name !== 'cn');
+  const audio = stream.flatMap(({ payloads }) => payloads).filter(isSound);
   return [...new Set(audio.map(({ encoding, payloadType }) => encoding ?? `type ${payloadType}`))];
 }
 

@@ -14,7 +14,7 @@ import { RelayLegs } from './locate-loss.js';
 import { MAX_SILENCE_MS } from './ownership.js';
 import { pairSides, type Pairing } from './pair-sides.js';
 import { recorderOptionsOf } from './record-stream.js';
-import { replayStreams, type Replay, type Rereading } from './replay.js';
+import type { Replay } from './replay.js';
 import { analyseStreams, isUnpaced, type StreamAnalysis } from './stream-analysis.js';
 import type { CaptureFile } from './survey.js';
 
@@ -24,23 +24,6 @@ const MAX_SPEAKERS = 16;
 export interface CallOptions extends StreamOptions {
   /** Loses more of each stream's audio packets. */
   pattern?: LossPattern | undefined;
-}
-
-export interface FoundCalls {
-  /** At least one, in the order in which they began. */
-  readonly calls: readonly Call[];
-  /** The flows of each call, in the order of `calls`. */
-  readonly flows: readonly Flow[][];
-  /**
-   * Decodes all the calls, or only the one at `index`, in one reading of the capture or of that call's datagrams.
-   * `open` is asked at each call's first packet, for where its two interleaved channels go.
-   */
-  decode(
-    options: DecodeOptions,
-    open: (call: Call) => AudioSink | undefined,
-    reading: Rereading,
-    index?: number,
-  ): Promise<void>;
 }
 
 function warnOfCall({ warn }: CaptureFile, call: Call, { sides }: Pairing): void {
@@ -90,8 +73,9 @@ function giveKeysToSpeakers(keypads: readonly StreamAnalysis[], analyses: readon
   }
 }
 
-function replaysOf(
-  capture: CaptureFile,
+/** `open` is asked at the call's first packet, for where its two interleaved channels go. */
+export function replaysOfCall(
+  capture: Pick<CaptureFile, 'warn'>,
   pairing: Pairing,
   options: DecodeOptions,
   open: () => AudioSink | undefined,
@@ -115,11 +99,11 @@ function replaysOf(
   }));
 }
 
-/** With an SSRC, only the calls that have it. Throws, with the reason, if there are none. */
+/** In the order in which they began. With an SSRC, only those that have it. Throws, with the reason, if there are none. */
 export async function findCalls(
   capture: CaptureFile,
   { ssrc, payloadType, pattern, withoutAudio }: CallOptions = {},
-): Promise<FoundCalls> {
+): Promise<Map<Call, Pairing>> {
   const { streams, flows, dialogs, counts } = await chooseStreams(capture, { payloadType, withoutAudio });
   const keypads = flows.filter(({ payloads }) =>
     payloads.every(({ name, isEncrypted }) => name === 'telephone-event' && !isEncrypted),
@@ -144,15 +128,7 @@ export async function findCalls(
     );
   }
   const surroundings = { counts, legs: new RelayLegs(analyses, counts.startMs) };
-  const calls = pairings.map((pairing) => describeCall(pairing, spanOfCall(pairing), surroundings));
-  calls.forEach((call, index) => warnOfCall(capture, call, pairings[index]));
-  return {
-    calls,
-    flows: pairings.map(({ sides }) => sides.flat().flatMap(({ stream }) => stream.map(({ flow }) => flow))),
-    async decode(options, open, reading, index) {
-      const wanted = index === undefined ? [...calls.keys()] : [index];
-      const replays = wanted.flatMap((n) => replaysOf(capture, pairings[n], options, () => open(calls[n])));
-      await replayStreams(reading, replays, 'Decoding', pattern);
-    },
-  };
+  const calls = new Map(pairings.map((pairing) => [describeCall(pairing, spanOfCall(pairing), surroundings), pairing]));
+  for (const [call, pairing] of calls) warnOfCall(capture, call, pairing);
+  return calls;
 }

@@ -56,6 +56,9 @@ export function isCodec(name: PayloadName | undefined): name is Codec {
   return name !== undefined && name in CODEC_RATES;
 }
 
+/** Whether it is audio, which need not be supported. */
+export const isSound = ({ name }: Payload): boolean => name !== 'telephone-event' && name !== 'cn';
+
 /** What the packets and RFC 3551 say, as the least of the descriptions. */
 function assumedMedia(flow: Flow): SdpMedia {
   const encodings = new Map<number, SdpEncoding>();

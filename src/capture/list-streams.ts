@@ -1,11 +1,10 @@
 // Every flow of RTP in a capture, whether it can be decoded or not, with what its headers tell.
 import { hexSsrc, round } from '../formats/words.js';
 import { countPackets, type PacketCounts } from '../recording/summary.js';
-import type { StreamStats } from '../rtp/index.js';
 import { estimateMeanMos } from '../rtp/intake/e-model.js';
 import { whyOtherLength } from './choose-streams.js';
 import { whyUndecodable } from './explain.js';
-import { identify, type Payload } from './identify.js';
+import { identify, isSound, type Payload } from './identify.js';
 import type { NamedTypes } from './payload-names.js';
 import { withStandIns } from './stand-ins.js';
 import { analyseStreams, ratedConditionsOf, type StreamAnalysis } from './stream-analysis.js';
@@ -37,11 +36,8 @@ export interface ListedStream extends PacketCounts {
   problem: string | null;
 }
 
-export function ptimeOf(
-  payloads: readonly Payload[],
-  { rtpClockRate }: Pick<StreamStats, 'rtpClockRate'>,
-): number | null {
-  const audio = payloads.find(({ name }) => name !== 'telephone-event' && name !== 'cn');
+export function ptimeOf(payloads: readonly Payload[], rtpClockRate: number | undefined): number | null {
+  const audio = payloads.find(isSound);
   const clockRate = (audio?.name && rtpClockRate) ?? audio?.clockRate;
   return audio?.usualTicks && clockRate ? round((1000 * audio.usualTicks) / clockRate) : null;
 }
@@ -52,7 +48,7 @@ function rowOf(analysis: StreamAnalysis, survey: Survey): ListedStream {
   const { flow, payloads, standIn } = identified;
   const { call, first, last } = flow;
   const rtpClockRate = standIn ? payloads.find(({ usualTicks }) => usualTicks > 0)?.clockRate : stats.rtpClockRate;
-  const ptime = ptimeOf(payloads, { rtpClockRate });
+  const ptime = ptimeOf(payloads, rtpClockRate);
   const isEncrypted = payloads.some((payload) => payload.isEncrypted);
   const digits = keyPresses.slice(0, MAX_DIGITS).map(({ digit }) => digit);
   return {

@@ -19,6 +19,7 @@ import {
 } from './choose-streams.js';
 import { describeStart } from './describe-call.js';
 import { nameOfStream, NO_PAYLOAD_FITS } from './explain.js';
+import { ptimeOf } from './list-streams.js';
 import { SimulatedPlayout } from './simulated-playout.js';
 import type { CaptureFile } from './survey.js';
 
@@ -34,6 +35,8 @@ export interface AudioStream {
 export type StreamRecording = AudioStream &
   Recording &
   Pick<Call, 'startTime' | 'startSeconds'> & {
+    /** The usual length of a packet, in milliseconds. */
+    ptime: number | null;
     /** Why the recording is much longer or shorter than the stream took to arrive, if it is. */
     remark: string | null;
   };
@@ -52,7 +55,7 @@ export function describeStream(stream: Stream): AudioStream {
 }
 
 export function recorderOptionsOf(
-  capture: CaptureFile,
+  capture: Pick<CaptureFile, 'warn'>,
   stream: Stream,
   options: DecodeOptions,
 ): Omit<RtpRecorderOptions, 'onAudio'> {
@@ -69,7 +72,7 @@ export function recorderOptionsOf(
 
 /** The sink ends with the stream's summary, or with nothing if it had no audio. */
 export function recordStream(
-  capture: CaptureFile,
+  capture: Pick<CaptureFile, 'warn'>,
   stream: Stream,
   { playout, dropPacket, captureStartMs, ...options }: StreamRecordingOptions,
   sink: AudioSink,
@@ -98,6 +101,7 @@ export function recordStream(
       ...summarise(stats, [], sampleRate, samples),
       ...describeStream(stream),
       ...describeStart(startMs, captureStartMs),
+      ptime: ptimeOf(stream[0].payloads, stats.rtpClockRate),
       remark: whyOtherLength(stream, (1000 * samples) / sampleRate, arrivalsMs) ?? null,
     };
   }

@@ -1,5 +1,5 @@
 // The later readings of a capture: hands each stream's packets to whatever takes them.
-import type { Datagram } from '../formats/capture/index.js';
+import type { Datagram, TransportHandlers } from '../formats/capture/index.js';
 import { int32 } from '../formats/capture/layer.js';
 import type { LossPattern, LossSequence } from '../recording/simulated-loss.js';
 import type { StreamSink } from '../recording/sinks.js';
@@ -130,7 +130,7 @@ export async function replayStreams<Result>(
 
   const waiting: Turn[] = [];
   let taken = 0;
-  await capture.read(purpose, {
+  const handlers: TransportHandlers = {
     udp(datagram) {
       const flow = flowOf(datagram);
       if (flow?.turn.packets.push({ datagram, flow }) === 1) waiting.push(flow.turn);
@@ -146,6 +146,7 @@ export async function replayStreams<Result>(
         }
       }
     },
-  });
+  };
+  await capture.read(purpose, handlers, turns.size);
   return streams.map(({ result }) => result);
 }

@@ -2,7 +2,7 @@
 // same header and length in time, so that loss, pauses and jitter are judged by the rules of every other stream.
 import { uint32 } from '../formats/capture/layer.js';
 import { RTP_HEADER_BYTES, ticksBetween, VERSION_2_ALONE } from '../rtp/wire/datagram.js';
-import type { IdentifiedFlow, Payload } from './identify.js';
+import { isSound, type IdentifiedFlow, type Payload } from './identify.js';
 
 const STAND_IN_CLOCK_RATE = 8000;
 const SILENT_PCMU = 0xff;
@@ -20,13 +20,12 @@ function packetMsOf({ usualTicks, clockRate = VIDEO_CLOCK_RATE }: Payload): numb
 export function withStandIns(identified: IdentifiedFlow): IdentifiedFlow {
   const { flow, payloads, epochs } = identified;
   const isSnapped = flow.snappedPackets > flow.packets / 2;
-  const isSound = ({ name }: Payload): boolean => name !== 'telephone-event' && name !== 'cn';
   const unread = payloads.filter(({ name, isEncrypted }) => !name || isEncrypted || isSnapped);
   const audio = unread.filter((payload) => isSound(payload) && packetMsOf(payload) > 0);
   if (audio.length === 0) return identified;
 
   const isAllUnread = isSnapped || audio.some(({ isEncrypted }) => isEncrypted);
-  const firstTimestamp = flow.firstTimestamp;
+  const { firstTimestamp } = flow;
   function standIn(packet: Uint8Array): Uint8Array {
     const isIt = ({ payloadType }: Payload): boolean => payloadType === (packet[1] & 0x7f);
     const payload = audio.find(isIt);

@@ -30,8 +30,8 @@ const DTLS_MAJOR_VERSION = 0xfe;
 /** A capture that can be read more than once: first to learn what its streams are, and then to use them. */
 export interface CaptureFile {
   readonly warn: Warn;
-  /** `activity` labels the progress line. */
-  read(activity: string, handlers: TransportHandlers): Promise<CaptureCounts>;
+  /** `activity` labels the progress line. With `turns`, each part of the capture is large enough for that many. */
+  read(activity: string, handlers: TransportHandlers, turns?: number): Promise<CaptureCounts>;
   /** Lets the rest of the program run, and waits until the consumer wants more. */
   pause(): Promise<void>;
 }

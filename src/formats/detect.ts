@@ -34,9 +34,7 @@ const OTHER_COMPRESSION = /^(28b52ffd|04224d18|fd377a585a|425a683.3141|504b0304|
 const FOREIGN_AUDIO = /^(?:(OggS|fLaC|FORM|\.snd|caff|#!AMR|RIFF|riff)|ID3[^ -~]|[^]{4}ftyp)/;
 const FOREIGN_CAPTURE = /^(#!rtpplay|snoop\0|GMBU)/;
 
-function hexOf(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
-}
+const hexOf = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
 
 export function isGzip(start: Uint8Array): boolean {
   return GZIP_SIGNATURE.test(hexOf(start));

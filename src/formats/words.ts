@@ -28,9 +28,7 @@ export function round(value: number, decimals = 3): number {
   return Number(value.toFixed(decimals));
 }
 
-const MAX_LISTED_ITEMS = 10;
-
-export function listOf(items: readonly string[], separator = ', '): string {
-  const more = items.length > MAX_LISTED_ITEMS ? [`and ${items.length - MAX_LISTED_ITEMS} more`] : [];
-  return [...items.slice(0, MAX_LISTED_ITEMS), ...more].join(separator);
+export function listOf(items: readonly string[], separator = ', ', most = 10): string {
+  const more = items.length > most ? [`and ${items.length - most} more`] : [];
+  return [...items.slice(0, most), ...more].join(separator);
 }

@@ -74,10 +74,6 @@ export abstract class Sequencer implements StreamSink {
     this.#intake.setPayloadTypes(payloadTypes);
   }
 
-  setSdp(sdp: string | readonly string[]): void {
-    this.#intake.setSdp(sdp);
-  }
-
   push(datagram: Uint8Array, arrivalMs: number): void {
     this.#intake.push(datagram, arrivalMs);
     while (this.queue.length > 0 && this.#isDue(this.queue.at(0))) this.#takeNext();

@@ -1,8 +1,10 @@
 // A capture as a list of its streams, as calls in stereo, or as streams in mono.
 import type { Call } from '../../capture/call.js';
-import { chooseStreams, sampleRateOfStream } from '../../capture/choose-streams.js';
-import { findCalls, type CallOptions } from '../../capture/find-calls.js';
+import { chooseStreams, sampleRateOfStream, type Stream } from '../../capture/choose-streams.js';
+import { findCalls, replaysOfCall, type CallOptions } from '../../capture/find-calls.js';
+import type { Flow } from '../../capture/flow.js';
 import { listFlows, type ListedStream } from '../../capture/list-streams.js';
+import type { Pairing } from '../../capture/pair-sides.js';
 import { describeStream, recordStream, type AudioStream, type StreamRecording } from '../../capture/record-stream.js';
 import { replayStreams } from '../../capture/replay.js';
 import { checkOptionNames, outOfRange } from '../../codec/checks.js';
@@ -56,13 +58,15 @@ export interface CaptureStreams {
   ): Decoding<AudioFormat & { stream: AudioStream }, (StreamRecording | undefined)[]>;
 }
 
-export function choiceOf(name: string, options: ReadCallsOptions, ...moreNames: string[]): CallOptions {
+function choiceOf(name: string, options: ReadCallsOptions, ...moreNames: string[]): CallOptions {
   checkOptionNames(`the options of ${name}`, options, ['payloadTypes', 'ssrc', 'loss', ...moreNames]);
   const { payloadTypes, ssrc, loss } = options;
   if (ssrc !== undefined) checkWholeNumber('ssrc', ssrc, 0, 2 ** 32 - 1);
   checkCallback('loss', loss);
   return { payloadType: namedTypesOf(payloadTypes), ssrc, pattern: loss };
 }
+
+const flowsOf = (stream: Stream): Flow[] => stream.map(({ flow }) => flow);
 
 /** Lists every RTP stream of a pcap or pcapng file, also those that cannot be decoded. */
 export async function listStreams(
@@ -78,9 +82,12 @@ export async function listStreams(
 export async function readCalls(input: Input, options: ReadCallsOptions & WithoutAudio = {}): Promise<Capture> {
   const choice = { ...choiceOf('readCalls', options, 'withoutAudio'), withoutAudio: options.withoutAudio };
   const file = await openInput(input, { format: 'capture' });
-  const { calls, flows, decode } = await findCalls(file.asCapture(), choice);
-  const indexes = new Map(calls.map((call, index) => [call, index]));
-  const sorted = new SortedCapture(file, flows);
+  const found = await findCalls(file.asCapture(), choice);
+  const calls = [...found.keys()];
+  const flows = [...found].map(
+    ([call, { sides }]) => [call, sides.flat().flatMap(({ stream }) => flowsOf(stream))] as const,
+  );
+  const sorted = new SortedCapture(file, new Map(flows));
   return {
     calls,
     get warnings() {
@@ -89,17 +96,16 @@ export async function readCalls(input: Input, options: ReadCallsOptions & Withou
     decode(decoding = {}) {
       checkOptionNames('the options of decode', decoding, ['call', ...CONCEALMENT_OPTION_NAMES]);
       const { call: wanted, ...concealment } = decoding;
-      const index = wanted && indexes.get(wanted);
-      if (wanted !== undefined && index === undefined) throw outOfRange('call', "one of this capture's calls", wanted);
+      if (wanted !== undefined && !found.has(wanted)) throw outOfRange('call', "one of this capture's calls", wanted);
       const settings = decodeOptionsOf(concealment);
-      return decodingOf((open, pace) =>
-        decode(
-          settings,
-          (call) => open({ call, sampleRate: call.sampleRate, channels: 2 }),
-          sorted.readingOf(index, pace),
-          index,
-        ),
-      );
+      return decodingOf(async (open, pace) => {
+        const replays = (wanted ? [wanted] : calls).flatMap((call) =>
+          replaysOfCall(file, found.get(call) as Pairing, settings, () =>
+            open({ call, sampleRate: call.sampleRate, channels: 2 }),
+          ),
+        );
+        await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.pattern);
+      });
     },
   };
 }
@@ -108,13 +114,10 @@ export async function readCalls(input: Input, options: ReadCallsOptions & Withou
 export async function readStreams(input: Input, options: ReadCallsOptions = {}): Promise<CaptureStreams> {
   const choice = choiceOf('readStreams', options);
   const file = await openInput(input, { format: 'capture' });
-  const { streams: found, startMs: captureStartMs } = await chooseStreams(file.asCapture(), choice);
-  const streams = found.map(describeStream);
-  const indexes = new Map(streams.map((stream, index) => [stream, index]));
-  const sorted = new SortedCapture(
-    file,
-    found.map((stream) => stream.map(({ flow }) => flow)),
-  );
+  const { streams: chosen, counts } = await chooseStreams(file.asCapture(), choice);
+  const found = new Map(chosen.map((stream) => [describeStream(stream), stream]));
+  const streams = [...found.keys()];
+  const sorted = new SortedCapture(file, new Map(streams.map((stream, index) => [stream, flowsOf(chosen[index])])));
   return {
     streams,
     get warnings() {
@@ -123,23 +126,20 @@ export async function readStreams(input: Input, options: ReadCallsOptions = {}):
     decode(decoding = {}) {
       checkOptionNames('the options of decode', decoding, ['stream', 'playout', ...CONCEALMENT_OPTION_NAMES]);
       const { stream: wanted, playout, ...concealment } = decoding;
-      const only = wanted && indexes.get(wanted);
-      if (wanted !== undefined && only === undefined)
+      if (wanted !== undefined && !found.has(wanted))
         throw outOfRange('stream', "one of this capture's streams", wanted);
-      const settings = { ...decodeOptionsOf(concealment, playout), playout, captureStartMs };
+      const settings = { ...decodeOptionsOf(concealment, playout), playout, captureStartMs: counts.startMs };
       return decodingOf(async (open, pace) => {
-        const capture = file.asCapture(pace);
-        const replays = (only === undefined ? [...found.keys()] : [only]).map((index) => ({
-          flows: found[index],
-          open(dropPacket?: DropsNext) {
-            const sink = open({ stream: streams[index], sampleRate: sampleRateOfStream(found[index]), channels: 1 });
-            return sink ? recordStream(capture, found[index], { ...settings, dropPacket }, sink) : undefined;
-          },
-        }));
-        const recordings = await replayStreams(sorted.readingOf(only, pace), replays, 'Decoding', choice.pattern);
-        return only === undefined
-          ? recordings
-          : streams.map((_, index) => (index === only ? recordings[0] : undefined));
+        const replays = (wanted ? [wanted] : streams).map((stream) => {
+          const flows = found.get(stream) as Stream;
+          function openStream(dropPacket?: DropsNext): ReturnType<typeof recordStream> | undefined {
+            const sink = open({ stream, sampleRate: sampleRateOfStream(flows), channels: 1 });
+            return sink ? recordStream(file, flows, { ...settings, dropPacket }, sink) : undefined;
+          }
+          return { flows, open: openStream };
+        });
+        const recordings = await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.pattern);
+        return wanted ? streams.map((stream) => (stream === wanted ? recordings[0] : undefined)) : recordings;
       });
     },
   };

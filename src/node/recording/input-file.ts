@@ -24,6 +24,9 @@ import { CHUNK_BYTES, LARGE_CHUNK_BYTES, readChunks, STANDARD_INPUT } from './de
 import { gunzip } from './gunzip.js';
 import { OutputFile, removeAtExit } from './output-file.js';
 
+/** About twenty packets. */
+const BYTES_FOR_A_TURN = 4096;
+
 /** A file's path, `-` for standard input, a file's bytes, or what `openInput` gave. */
 export type Input = string | URL | Uint8Array | InputFile;
 
@@ -99,9 +102,10 @@ export class InputFile {
     return {
       warn: this.warn,
       pause: () => setImmediate().then(pace),
-      read: (activity, handlers) => {
-        const chunks = this.#chunks(activity, LARGE_CHUNK_BYTES, pace);
-        const unpacked = isGzip(this.#source.start) ? gunzip(chunks, LARGE_CHUNK_BYTES, warn) : chunks;
+      read: (activity, handlers, turns = 0) => {
+        const chunkBytes = Math.min(LARGE_CHUNK_BYTES, 2 * CHUNK_BYTES + turns * BYTES_FOR_A_TURN);
+        const chunks = this.#chunks(activity, chunkBytes, pace);
+        const unpacked = isGzip(this.#source.start) ? gunzip(chunks, chunkBytes, warn) : chunks;
         return readCapture(unpacked, handlers, warn).finally(() => chunks.return());
       },
     };

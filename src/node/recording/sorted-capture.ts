@@ -1,4 +1,4 @@
-// A program that decodes a capture's calls one by one would read the whole file for each. So at the second such
+// A program that decodes a capture's calls one by one would read the whole file for each. So at the third such
 // reading the packets are sorted by call, in memory and past that in a temporary file, and each reading takes its own.
 import { closeSync, openSync, readSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -20,35 +20,41 @@ const temporaryFiles = new FinalizationRegistry((path: string) =>
   rmSync(dirname(path), { recursive: true, force: true }),
 );
 
-export class SortedCapture {
+export class SortedCapture<Part> {
   #partialReadings = 0;
-  #blocks: Promise<Block[][]> | undefined;
+  #blocks: Promise<Map<Part, Block[]>> | undefined;
   #overflow: OutputFile | undefined;
   #bytesInMemory = 0;
 
   /** `parts` has the flows of each call or stream. */
   constructor(
     readonly file: InputFile,
-    readonly parts: readonly (readonly Flow[])[],
+    readonly parts: ReadonlyMap<Part, readonly Flow[]>,
   ) {}
 
-  /** A reading that has at least the datagrams of one part, or without `index` those of all. */
-  readingOf(index: number | undefined, pace: Pace | undefined): Rereading {
+  /** A reading that has at least the datagrams of one part, or without one those of all. */
+  readingOf(part: Part | undefined, pace: Pace | undefined): Rereading {
     const capture = this.file.asCapture(pace);
-    if (index === undefined || this.parts.length <= 2 || this.#partialReadings++ === 0) return capture;
+    if (part === undefined || this.#partialReadings++ < 2) return capture;
     return {
       pause: capture.pause,
       read: async (activity, { udp, settle }) => {
-        for (const block of (await (this.#blocks ??= this.#sort(activity)))[index]) {
-          for (const datagram of datagramsOf(this.#load(block), this.parts[index])) udp(datagram);
+        for (const block of (await (this.#blocks ??= this.#sort(activity))).get(part) ?? []) {
+          for (const datagram of datagramsOf(this.#load(block), this.parts.get(part) ?? [])) udp(datagram);
           await settle?.();
         }
       },
     };
   }
 
-  async #sort(activity: string): Promise<Block[][]> {
-    const parts = this.parts.map((flows) => ({ flows, blocks: [] as Block[], records: [] as Buffer[], bytes: 0 }));
+  async #sort(activity: string): Promise<Map<Part, Block[]>> {
+    const parts = [...this.parts].map(([key, flows]) => ({
+      key,
+      flows,
+      blocks: [] as Block[],
+      records: [] as Buffer[],
+      bytes: 0,
+    }));
     const routeOf = replayRoutes(parts.flatMap((part) => part.flows.map((flow, place) => ({ flow, place, part }))));
     await this.file.asCapture().read(activity, {
       udp: (datagram) => {
@@ -67,7 +73,7 @@ export class SortedCapture {
     });
     this.#overflow?.commit();
     if (this.#overflow) temporaryFiles.register(this, this.#overflow.path);
-    return parts.map(({ blocks }) => blocks);
+    return new Map(parts.map(({ key, blocks }) => [key, blocks]));
   }
 
   #store(bytes: Buffer): Block {

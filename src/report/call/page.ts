@@ -1,6 +1,6 @@
 // The page of `voxmend report`: a verdict for each side, and then the evidence.
 import { CHANNELS, type Side } from '../../capture/call.js';
-import { lostShare } from '../../formats/words.js';
+import { listOf, lostShare } from '../../formats/words.js';
 import { sumOf } from '../../recording/summary.js';
 import { html, type Markup } from '../html.js';
 import * as page from '../page.js';
@@ -17,11 +17,7 @@ const SECONDS_AROUND_A_MOMENT = 1;
 const LONGEST_PLAYED_MOMENT_SECONDS = 4;
 const MAX_LISTED = 64;
 
-function list(items: readonly string[], separator = ', '): string {
-  const more = items.length > MAX_LISTED ? ` and ${items.length - MAX_LISTED} more` : '';
-  return items.slice(0, MAX_LISTED).join(separator) + more;
-}
-
+const list = (items: readonly string[], separator = ', '): string => listOf(items, separator, MAX_LISTED);
 const distinct = (items: readonly string[]): string => list([...new Set(items)]);
 
 function renderVerdict(report: CallReport, index: number): Markup {

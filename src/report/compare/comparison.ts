@@ -72,9 +72,12 @@ export async function compareConcealers(
   onProgress: (done: number, total: number) => void,
 ): Promise<Comparison> {
   const { payloadTypes, ssrc, ptime, loss, bitrate, enhancer } = options;
-  const subject = await openSubject(file, { payloadTypes, ssrc }, ptime);
-  const received: Subject = (more, open) => subject({ bitrate, enhancer, ...more }, open);
-  const damaged: Subject = (more, open) => subject({ bitrate, enhancer, loss, ...more }, open);
+  async function subjectWith(pattern: typeof loss): Promise<Subject> {
+    const subject = await openSubject(file, { payloadTypes, ssrc, loss: pattern }, ptime);
+    return (more, open) => subject({ bitrate, enhancer, ...more }, open);
+  }
+  const damaged = await subjectWith(loss);
+  const received = loss ? await subjectWith(undefined) : damaged;
   const { input, losses: allLosses } = await survey(damaged);
   const candidates = await chooseCandidates(input, options);
   const excerpt = chooseExcerpt(file, input, options);

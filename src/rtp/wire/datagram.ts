@@ -1,5 +1,7 @@
 // Tells apart the protocols that share a media port, and reads RTP headers (RFC 3550, section 5.1).
 
+import { uint16, uint32 } from '../../formats/capture/layer.js';
+
 export type DatagramKind = 'rtp' | 'rtcp' | 'stun' | 'dtls' | 'other';
 
 export interface RtpHeader {
@@ -23,14 +25,6 @@ const EXTENSION_BIT = 0x10;
 const STUN_HEADER_BYTES = 20;
 const DTLS_HEADER_BYTES = 13;
 const RTCP_HEADER_BYTES = 4;
-
-function uint16(bytes: Uint8Array, offset: number): number {
-  return (bytes[offset] << 8) | bytes[offset + 1];
-}
-
-function uint32(bytes: Uint8Array, offset: number): number {
-  return ((uint16(bytes, offset) << 16) | uint16(bytes, offset + 2)) >>> 0;
-}
 
 /** RFC 5761, section 4: RTCP's packet types are also RTP's types 64 to 95 with the marker bit. */
 export function beginsLikeRtcp(datagram: Uint8Array, offset = 0): boolean {

@@ -1,6 +1,7 @@
 // What each RTP payload type carries, and how much audio a payload holds.
 import { checkChoice, checkOptionNames, describe, outOfRange, wrongType } from '../../codec/checks.js';
 import { CODECS, LINEAR_RATES, LINEAR_RATES_TEXT, MAX_PACKET_MS, type Codec } from '../../codec/codecs.js';
+import { ILBC_FRAME_BYTES } from '../../formats/lbc.js';
 import { checkWholeNumber } from './checks.js';
 
 /** A codec, or `l16`: linear samples in network byte order (RFC 3551, section 4.5.11), where `pcm` is little-endian. */
@@ -48,7 +49,6 @@ export const SUPPORTED_AUDIO = 'G.722, iLBC, G.711 at 8 kHz and L16 at 8, 16, 24
 export const AUDIO_NAMES: readonly AudioName[] = [...CODECS, 'l16'];
 
 const NAMES = [...AUDIO_NAMES, 'cn', 'telephone-event', 'red', 'unsupported'] as const;
-const ILBC_FRAME_BYTES = { 20: 38, 30: 50 };
 
 export function isAudio(name: PayloadFormat['name'] | undefined): name is AudioName {
   return AUDIO_NAMES.includes(name as AudioName);
