@@ -34,7 +34,6 @@ const LAYERS = {
     'rtp/intake/**',
     'rtp/playout/**',
     'rtp/send/**',
-    'rtp/index.*',
     'index.*',
     'recording/**',
     'capture/**',

@@ -1,4 +1,4 @@
-import type { PayloadFormat, PayloadName } from '../rtp/index.js';
+import type { PayloadFormat, PayloadName } from '../rtp/wire/payload-types.js';
 
 export type NamedTypes = Readonly<Record<number, PayloadFormat & { name: PayloadName }>>;
 

@@ -6,7 +6,7 @@ import { RtpRecorder, type RtpRecorderOptions } from '../recording/recorder.js';
 import { concealmentBeforeInpainting, outputTo, type DecodeOptions } from '../recording/renderer.js';
 import type { AudioSink, StreamSink } from '../recording/sinks.js';
 import { summarise, type Recording } from '../recording/summary.js';
-import { RtpReceiver } from '../rtp/index.js';
+import { RtpReceiver } from '../rtp/playout/receiver.js';
 import type { DropsNext } from '../rtp/intake/intake.js';
 import type { Call } from './call.js';
 import {

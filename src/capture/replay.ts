@@ -3,7 +3,7 @@ import type { Datagram, TransportHandlers } from '../formats/capture/index.js';
 import { int32 } from '../formats/capture/layer.js';
 import type { LossPattern, LossSequence } from '../recording/simulated-loss.js';
 import type { StreamSink } from '../recording/sinks.js';
-import { classifyDatagram } from '../rtp/index.js';
+import { classifyDatagram } from '../rtp/wire/datagram.js';
 import type { DropsNext } from '../rtp/intake/intake.js';
 import { FlowMap, isSnapped, wholePacket, type Flow } from './flow.js';
 import type { Epoch, IdentifiedFlow } from './identify.js';

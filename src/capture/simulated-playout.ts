@@ -3,7 +3,7 @@ import { uint16 } from '../formats/capture/layer.js';
 import type { Listener } from '../recording/listener.js';
 import type { Outcome } from '../recording/recorder.js';
 import type { StreamSink } from '../recording/sinks.js';
-import type { PayloadTypes } from '../rtp/index.js';
+import type { PayloadTypes } from '../rtp/wire/payload-types.js';
 import { sequenceStep } from '../rtp/wire/datagram.js';
 
 /** The waits between packets may add up to the allowance and this for each packet, so a few cannot fill a disk. */

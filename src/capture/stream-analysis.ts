@@ -4,7 +4,7 @@ import { ArrivalClock, followAnchors, type Anchor } from '../recording/arrival-c
 import { GAP_ALLOWANCE_MS, Sequencer, type Interval } from '../recording/sequencer.js';
 import type { LossPattern } from '../recording/simulated-loss.js';
 import type { RecordingStats } from '../recording/summary.js';
-import type { TelephoneEvent } from '../rtp/index.js';
+import type { TelephoneEvent } from '../rtp/intake/telephone-events.js';
 import type { CallConditions } from '../rtp/intake/e-model.js';
 import type { DropsNext } from '../rtp/intake/intake.js';
 import type { LossSpan } from '../rtp/intake/ledger.js';

@@ -1,4 +1,4 @@
-import type { RtpReceiver, RtpReceiverOptions } from '../rtp/index.js';
+import type { RtpReceiver, RtpReceiverOptions } from '../rtp/playout/receiver.js';
 
 /** Longer than any packet and any delay together. */
 const MAX_DRAIN_MS = 10_000;

@@ -3,7 +3,7 @@ import type { Codec, Decoder } from '../codec/index.js';
 import type { FileFormat } from '../formats/detect.js';
 import { FormatError } from '../formats/format-error.js';
 import type { G722Bitrate } from '../formats/g192.js';
-import { CODEC_RATES } from '../rtp/index.js';
+import { CODEC_RATES } from '../rtp/wire/payload-types.js';
 import { FrameRecorder } from './frame-recorder.js';
 import { openPackets } from './packet-input.js';
 import type { AudioFile } from './pcm-input.js';

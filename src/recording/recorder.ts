@@ -1,5 +1,5 @@
 // RTP into a recording of what the sender said: every packet is used, and nothing is stretched.
-import type { StreamStats } from '../rtp/index.js';
+import type { StreamStats } from '../rtp/intake/stats.js';
 import type { Packet } from '../rtp/intake/packet.js';
 import { chooseDecoders, type CallDecoderOptions } from '../rtp/playout/decoder-choice.js';
 import { Renderer, type RendererOptions } from './renderer.js';

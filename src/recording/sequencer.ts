@@ -1,5 +1,5 @@
 // RTP in the order in which it was sent, with what lies between the packets. There is no deadline, so all are used.
-import type { PayloadTypes } from '../rtp/index.js';
+import type { PayloadTypes } from '../rtp/wire/payload-types.js';
 import { Intake, type DropsNext, type IntakeOptions } from '../rtp/intake/intake.js';
 import { Ledger, type LossSpan } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';

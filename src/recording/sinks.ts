@@ -1,5 +1,5 @@
 // Where packets go, and where audio goes.
-import type { PayloadTypes } from '../rtp/index.js';
+import type { PayloadTypes } from '../rtp/wire/payload-types.js';
 
 export interface StreamSink<Result = void> {
   setPayloadTypes(payloadTypes: PayloadTypes): void;

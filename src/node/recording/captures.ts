@@ -10,7 +10,7 @@ import { replayStreams } from '../../capture/replay.js';
 import { checkOptionNames, outOfRange } from '../../codec/checks.js';
 import type { LossPattern } from '../../recording/simulated-loss.js';
 import type { AudioFormat } from '../../recording/sinks.js';
-import type { PayloadTypes } from '../../rtp/index.js';
+import type { PayloadTypes } from '../../rtp/wire/payload-types.js';
 import type { DropsNext } from '../../rtp/intake/intake.js';
 import { checkCallback, checkWholeNumber } from '../../rtp/wire/checks.js';
 import { decodingOf, type AudioBlock, type Decoding } from './audio-blocks.js';

@@ -12,11 +12,6 @@ export interface RtpHeader {
   marker: boolean;
 }
 
-export interface RtpFields extends Readonly<RtpHeader> {
-  /** A view into the datagram, without CSRCs, header extension or padding. */
-  readonly payload: Uint8Array;
-}
-
 export const RTP_HEADER_BYTES = 12;
 /** The first byte of RTP without padding, a header extension or CSRCs. */
 export const VERSION_2_ALONE = 0x80;
@@ -91,15 +86,6 @@ export function readRtp(datagram: Uint8Array): RtpPacket | undefined {
   const packet = { payloadType: 0, sequenceNumber: 0, timestamp: 0, ssrc: 0, marker: false, datagram, start, end };
   readHeader(datagram, packet);
   return packet;
-}
-
-/** Returns nothing for a datagram that is not well-formed RTP. */
-export function parseRtp(datagram: Uint8Array): RtpFields | undefined {
-  const packet = readRtp(datagram);
-  if (!packet) return undefined;
-  const { payloadType, sequenceNumber, timestamp, ssrc, marker, start, end } = packet;
-  const payload = new Uint8Array(datagram.buffer, datagram.byteOffset + start, end - start);
-  return { payloadType, sequenceNumber, timestamp, ssrc, marker, payload };
 }
 
 /** From one 16-bit sequence number to another, by the shorter way round. */

@@ -1,7 +1,7 @@
-// Reads and writes RTCP (RFC 3550, section 6): sender reports, receiver reports, CNAMEs and BYE.
+// Reads and writes RTCP (RFC 3550, section 6): sender reports, receiver reports and BYE. CNAMEs are only written.
 //
 //   | version: 2 | padding: 1 | count: 5 | packet type: 8 | length in words, less one: 16 |    begins each packet
-import { beginsLikeRtcp } from './datagram.js';
+import { classifyDatagram } from './datagram.js';
 
 /** What a party has received of one stream (section 6.4.1). */
 export interface ReportBlock {
@@ -53,8 +53,6 @@ export interface ParsedReport extends RtcpReport {
 
 export interface RtcpFields {
   readonly reports: readonly ParsedReport[];
-  /** Canonical names by SSRC, as views into the datagram. They are UTF-8 of the far end's choosing. */
-  readonly cnames: ReadonlyMap<number, Uint8Array>;
   /** The SSRCs that say BYE. */
   readonly leaving: readonly number[];
 }
@@ -123,46 +121,27 @@ function readReport(body: DataView, count: number, isSenders: boolean): ParsedRe
   };
 }
 
-/** Section 6.5: each chunk is an SSRC and items of a type, a length and a text, up to a zero and the next whole word. */
-function readCnames(body: DataView, count: number, cnames: Map<number, Uint8Array>): void {
-  for (let chunk = 0, offset = 0; chunk < count && offset + SSRC_BYTES <= body.byteLength; chunk++) {
-    const ssrc = body.getUint32(offset);
-    for (offset += SSRC_BYTES; offset + 2 <= body.byteLength && body.getUint8(offset) !== 0;) {
-      const [type, length] = [body.getUint8(offset), body.getUint8(offset + 1)];
-      offset += 2 + length;
-      if (type !== CNAME_ITEM || offset > body.byteLength) continue;
-      cnames.set(ssrc, new Uint8Array(body.buffer, body.byteOffset + offset - length, length));
-    }
-    offset = (offset + 4) & ~3;
-  }
-}
-
 /**
  * Returns nothing unless the lengths of the packets add up to that of the datagram (appendix A.2), which SRTCP's never
  * do. A packet of another type, or one that is too short for its count, is passed over.
  */
 export function parseRtcp(datagram: Uint8Array): RtcpFields | undefined {
+  if (classifyDatagram(datagram) !== 'rtcp') return undefined;
   const reports: ParsedReport[] = [];
-  const cnames = new Map<number, Uint8Array>();
   const leaving: number[] = [];
-  let offset = 0;
-  do {
-    if (offset + HEADER_BYTES > datagram.length || !beginsLikeRtcp(datagram, offset)) return undefined;
+  for (let offset = 0; offset < datagram.length;) {
     const [count, type] = [datagram[offset] & 31, datagram[offset + 1]];
     const length = 4 * ((datagram[offset + 2] << 8) | datagram[offset + 3]);
     offset += HEADER_BYTES + length;
-    if (offset > datagram.length) return undefined;
     const body = new DataView(datagram.buffer, datagram.byteOffset + offset - length, length);
     if (type === SENDER_REPORT || type === RECEIVER_REPORT) {
       const report = readReport(body, count, type === SENDER_REPORT);
       if (report) reports.push(report);
-    } else if (type === SOURCE_DESCRIPTION) {
-      readCnames(body, count, cnames);
     } else if (type === BYE && count * SSRC_BYTES <= length) {
       for (let place = 0; place < count; place++) leaving.push(body.getUint32(place * SSRC_BYTES));
     }
-  } while (offset < datagram.length);
-  return { reports, cnames, leaving };
+  }
+  return { reports, leaving };
 }
 
 function packetOf(type: number, count: number, words: readonly number[]): number[] {

@@ -2,9 +2,17 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { RtpPacket } from 'rtp.js/packets';
 import { RtpReceiver } from 'voxmend';
-import { parseRtp } from '../../../dist/internal/index.js';
+import { readRtp } from '../../../dist/internal/index.js';
 import { encodePackets, expectSameSamples, concat, rms, synthesise } from '../../support/audio.js';
 import { datagramOf, plainDecode, play, record, talk } from '../calls.js';
+
+/** The header's fields and the payload. */
+function parseRtp(bytes) {
+  const packet = readRtp(bytes);
+  if (!packet) return undefined;
+  const { datagram, start, end, ...header } = packet;
+  return { ...header, payload: new Uint8Array(datagram.subarray(start, end)) };
+}
 
 const withDatagrams = (packets, rewrite) =>
   packets.map((packet) => ({ ...packet, datagram: rewrite(datagramOf(packet)) }));

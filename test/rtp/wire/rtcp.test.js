@@ -12,10 +12,14 @@ const COMPOUND = writeRtcp({ ssrc: 0x80000001, sent: SENT, blocks: [BLOCK] }, 'n
 
 describe('RTCP', () => {
   it('reads what it writes, also after NTP time has wrapped in 2036', () => {
-    const { reports, cnames, leaving } = parseRtcp(COMPOUND);
+    const { reports, leaving } = parseRtcp(COMPOUND);
     expect(reports[0].sent).to.include(SENT);
     expect(reports[0].blocks).to.eql([BLOCK]);
-    expect([String(Buffer.from(cnames.get(0x80000001))), leaving]).to.eql(['name', [0x80000001]]);
+    expect(leaving).to.eql([0x80000001]);
+    expect(RtcpPacketConverter.deSerialize(Buffer.from(COMPOUND))[1].chunks[0]).to.nested.include({
+      source: 0x80000001,
+      'items[0].text': 'name',
+    });
   });
 
   it('is read by werift with a CNAME of any length, and reads what werift writes', () => {
