@@ -25,14 +25,17 @@ export interface SenderChange {
   codec: Codec;
 }
 
-/** One SSRC, with the route on which it began. */
-export interface SideStream {
+/** One sender's audio, with the route on which it began. */
+export interface AudioStream {
   /** Eight hexadecimal digits. */
   ssrc: string;
   source: string;
   destination: string;
   /** Those that can be decoded. */
   codecs: Codec[];
+}
+
+export interface SideStream extends AudioStream {
   /** Every format of its audio, as SDP spells it. This is text from the network: escape it. */
   encodings: string[];
   /** Why its audio cannot be decoded. */

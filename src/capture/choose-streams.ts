@@ -1,10 +1,10 @@
 // Which of a capture's flows are worth a recording, and which belong in the same one.
 import type { Codec } from '../codec/index.js';
-import type { CaptureCounts } from '../formats/capture/index.js';
 import { FormatError } from '../formats/format-error.js';
 import { count, duration, hexSsrc, listOf } from '../formats/words.js';
+import type { LossPattern } from '../recording/simulated-loss.js';
 import { HISTORY_PACKETS } from '../rtp/intake/sequence-history.js';
-import type { Dialog } from './dialog.js';
+import type { AudioStream } from './call.js';
 import { sharesEnd } from './endpoints.js';
 import { nameOfStream, whyUndecodable, whyUnsupported } from './explain.js';
 import { continues, MAX_OVERLAP_PACKETS, type Flow } from './flow.js';
@@ -21,7 +21,9 @@ const MAX_SIBLINGS = 10;
 
 export interface StreamOptions {
   ssrc?: number | undefined;
-  payloadType?: NamedTypes | undefined;
+  payloadTypes?: NamedTypes | undefined;
+  /** Loses more of each stream's audio packets. */
+  loss?: LossPattern | undefined;
   /** Also takes the audio that cannot be decoded, and allows a capture that has only calls that never connected. */
   withoutAudio?: boolean | undefined;
 }
@@ -42,6 +44,11 @@ export function sampleRateOfStream(stream: Stream): number {
 
 export function ssrcOf([{ flow }]: Stream): string {
   return hexSsrc(flow.ssrc);
+}
+
+export function describeStream(stream: Stream): AudioStream {
+  const { source, destination } = stream[0].flow;
+  return { ssrc: ssrcOf(stream), source, destination, codecs: codecsOf(stream) };
 }
 
 /** Enough for every packet of the stream to be used. */
@@ -111,35 +118,15 @@ function warnOfUnusedPackets(capture: CaptureFile, identified: IdentifiedFlow): 
   }
 }
 
-function usableFlows(
-  capture: CaptureFile,
-  survey: Survey,
-  flows: readonly IdentifiedFlow[],
-  mayBeNone: boolean,
-): IdentifiedFlow[] {
-  const reasons = new Set<string>();
-  const usable = flows.filter((identified) => {
-    const reason = !identified.standIn && whyUndecodable(identified, survey.counts);
-    if (reason) reasons.add(`${nameOfStream(identified)}: ${reason}`);
-    return !reason;
-  });
-  if (usable.length === 0 && !mayBeNone)
-    throw new FormatError(`nothing can be decoded:\n  ${listOf([...reasons], '\n  ')}`);
-  for (const reason of reasons) capture.warn(`skipped ${reason}`);
-  return usable;
-}
-
-export interface Choice {
+export interface Choice extends Omit<Survey, 'flows'> {
   readonly streams: Stream[];
   /** Those that were passed over too. */
   readonly flows: IdentifiedFlow[];
-  readonly dialogs: readonly Dialog[];
-  readonly counts: CaptureCounts;
 }
 
 /** Gives at least one stream, and with an SSRC exactly one. Otherwise it throws, with the reason. */
 export async function chooseStreams(capture: CaptureFile, options: StreamOptions): Promise<Choice> {
-  const { ssrc, payloadType, withoutAudio = false } = options;
+  const { ssrc, payloadTypes, withoutAudio = false } = options;
   const survey = await surveyCapture(capture, withoutAudio);
   const { dialogs, counts } = survey;
   const wanted = survey.flows.filter((flow) => flow.ssrc === (ssrc ?? flow.ssrc));
@@ -148,10 +135,19 @@ export async function chooseStreams(capture: CaptureFile, options: StreamOptions
   }
 
   const flows = wanted
-    .map((flow) => identify(flow, payloadType))
+    .map((flow) => identify(flow, payloadTypes))
     .map((flow) => (withoutAudio ? withStandIns(flow) : flow));
-  const mayBeNone = withoutAudio && dialogs.some((dialog) => dialog.neverConnected);
-  const streams = joinFlows(usableFlows(capture, survey, flows, mayBeNone));
+  const reasons = new Set<string>();
+  const usable = flows.filter((identified) => {
+    const reason = !identified.standIn && whyUndecodable(identified, counts);
+    if (reason) reasons.add(`${nameOfStream(identified)}: ${reason}`);
+    return !reason;
+  });
+  if (usable.length === 0 && !(withoutAudio && dialogs.some((dialog) => dialog.neverConnected)))
+    throw new FormatError(`nothing can be decoded:\n  ${listOf([...reasons], '\n  ')}`);
+  for (const reason of reasons) capture.warn(`skipped ${reason}`);
+
+  const streams = joinFlows(usable);
   const longest = streams.reduce((best, stream) => (packetsOf(stream) > packetsOf(best) ? stream : best), streams[0]);
   const chosen = streams.filter(
     (stream) => stream === longest || (ssrc === undefined && packetsOf(stream) > MAX_STRAY_PACKETS),

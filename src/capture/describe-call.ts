@@ -5,7 +5,7 @@ import { round } from '../formats/words.js';
 import { countPackets, sumOf } from '../recording/summary.js';
 import { estimateMeanMos } from '../rtp/intake/e-model.js';
 import type { Call, SenderChange, Side, Signalling } from './call.js';
-import { codecsOf, pacePercentOf, sampleRateOfStream, ssrcOf, type Stream } from './choose-streams.js';
+import { describeStream, pacePercentOf, sampleRateOfStream, ssrcOf, type Stream } from './choose-streams.js';
 import type { Dialog } from './dialog.js';
 import { whyUndecodable } from './explain.js';
 import { isSound } from './identify.js';
@@ -25,12 +25,6 @@ export interface CallSpan {
    * so this is added to the time of every sound.
    */
   readonly packetMs: number;
-}
-
-/** What the description of one call needs from the rest of its capture. */
-export interface Surroundings {
-  readonly counts: CaptureCounts;
-  readonly legs: RelayLegs;
 }
 
 export function spanOfCall({ sides, dialog }: Pairing): CallSpan {
@@ -136,7 +130,8 @@ function describeSide(
   side: readonly StreamAnalysis[],
   span: CallSpan,
   stepSeconds: number,
-  { counts, legs }: Surroundings,
+  counts: CaptureCounts,
+  legs: RelayLegs,
 ): Omit<Side, 'party' | 'uri'> {
   const relay = legs.relayOf(side);
   const secondsAt = (ms: number): number => round(Math.max(0, ms - span.startMs) / 1000);
@@ -150,10 +145,7 @@ function describeSide(
   const conditions = side.flatMap((analysis) => analysis.conditions);
   return {
     streams: side.map(({ stream, startMs, endMs, recordingMs, arrivalsMs }) => ({
-      ssrc: ssrcOf(stream),
-      source: stream[0].flow.source,
-      destination: stream[0].flow.destination,
-      codecs: codecsOf(stream),
+      ...describeStream(stream),
       encodings: encodingsOf(stream),
       problem: whyUndecodable(stream[0], counts) ?? null,
       pacePercent: pacePercentOf(recordingMs, arrivalsMs),
@@ -186,7 +178,7 @@ function describeSide(
   };
 }
 
-export function describeCall({ sides, dialog }: Pairing, span: CallSpan, surroundings: Surroundings): Call {
+export function describeCall({ sides, dialog }: Pairing, span: CallSpan, counts: CaptureCounts, legs: RelayLegs): Call {
   const seconds = round((span.endMs - span.startMs) / 1000);
   const jitterStepSeconds = Math.max(1, Math.ceil(seconds / MAX_JITTER_STEPS));
   const parties = ['caller', 'callee'] as const;
@@ -194,14 +186,14 @@ export function describeCall({ sides, dialog }: Pairing, span: CallSpan, surroun
   const [left, right] = sides.map((side, channel) => ({
     party: areNamed && dialog?.isCallerKnown ? parties[channel] : null,
     uri: (areNamed && (channel === 0 ? dialog?.from : dialog?.to)) || null,
-    ...describeSide(side, span, jitterStepSeconds, surroundings),
+    ...describeSide(side, span, jitterStepSeconds, counts, legs),
   }));
   return {
     id: dialog?.id ?? null,
     from: dialog?.from || null,
     to: dialog?.to || null,
     signalling: dialog ? describeSignalling(dialog, span) : null,
-    ...describeStart(span.startMs + span.packetMs, surroundings.counts.startMs),
+    ...describeStart(span.startMs + span.packetMs, counts.startMs),
     seconds,
     sampleRate: span.sampleRate,
     jitterStepSeconds,

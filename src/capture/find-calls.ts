@@ -2,7 +2,6 @@
 import { FormatError } from '../formats/format-error.js';
 import { hexSsrc } from '../formats/words.js';
 import type { DecodeOptions } from '../recording/renderer.js';
-import type { LossPattern } from '../recording/simulated-loss.js';
 import type { AudioSink } from '../recording/sinks.js';
 import { StereoRecorder } from '../recording/stereo-recorder.js';
 import { CHANNELS, type Call } from './call.js';
@@ -20,11 +19,6 @@ import type { CaptureFile } from './survey.js';
 
 /** Of the senders from one host to one port, a key press may be that of one of this many of the latest. */
 const MAX_SPEAKERS = 16;
-
-export interface CallOptions extends StreamOptions {
-  /** Loses more of each stream's audio packets. */
-  pattern?: LossPattern | undefined;
-}
 
 function warnOfCall({ warn }: CaptureFile, call: Call, { sides }: Pairing): void {
   const [first] = sides.flat();
@@ -102,13 +96,14 @@ export function replaysOfCall(
 /** In the order in which they began. With an SSRC, only those that have it. Throws, with the reason, if there are none. */
 export async function findCalls(
   capture: CaptureFile,
-  { ssrc, payloadType, pattern, withoutAudio }: CallOptions = {},
+  { ssrc, ...options }: StreamOptions,
 ): Promise<Map<Call, Pairing>> {
-  const { streams, flows, dialogs, counts } = await chooseStreams(capture, { payloadType, withoutAudio });
+  const { loss, withoutAudio } = options;
+  const { streams, flows, dialogs, counts } = await chooseStreams(capture, options);
   const keypads = flows.filter(({ payloads }) =>
     payloads.every(({ name, isEncrypted }) => name === 'telephone-event' && !isEncrypted),
   );
-  const all = await analyseStreams(capture, [...streams, ...keypads.map((flow) => [flow])], 'Analysing', pattern);
+  const all = await analyseStreams(capture, [...streams, ...keypads.map((flow) => [flow])], 'Analysing', loss);
   const analyses = all.slice(0, streams.length).filter(({ stream, anchors }) => {
     if (anchors.length === 0) capture.warn(`${nameOfStream(stream[0])}: ${NO_PAYLOAD_FITS}`);
     return anchors.length > 0;
@@ -127,8 +122,8 @@ export async function findCalls(
       `it has no call with the SSRC ${hexSsrc(ssrc as number)}, only ${listSsrcs(streams.map(([{ flow }]) => flow))}`,
     );
   }
-  const surroundings = { counts, legs: new RelayLegs(analyses, counts.startMs) };
-  const calls = new Map(pairings.map((pairing) => [describeCall(pairing, spanOfCall(pairing), surroundings), pairing]));
+  const legs = new RelayLegs(analyses, counts.startMs);
+  const calls = new Map(pairings.map((pairing) => [describeCall(pairing, spanOfCall(pairing), counts, legs), pairing]));
   for (const [call, pairing] of calls) warnOfCall(capture, call, pairing);
   return calls;
 }

@@ -1,19 +1,16 @@
 // The streams of a capture, each as a mono recording of its own.
-import type { Codec } from '../codec/index.js';
 import { duration } from '../formats/words.js';
-import { Listener, receiverOptionsOf } from '../recording/listener.js';
 import { RtpRecorder, type RtpRecorderOptions } from '../recording/recorder.js';
 import { concealmentBeforeInpainting, outputTo, type DecodeOptions } from '../recording/renderer.js';
 import type { AudioSink, StreamSink } from '../recording/sinks.js';
 import { summarise, type Recording } from '../recording/summary.js';
-import { RtpReceiver } from '../rtp/playout/receiver.js';
 import type { DropsNext } from '../rtp/intake/intake.js';
-import type { Call } from './call.js';
+import type { AudioStream, Call } from './call.js';
 import {
   codecsOf,
+  describeStream,
   reorderPacketsOf,
   sampleRateOfStream,
-  ssrcOf,
   whyOtherLength,
   type Stream,
 } from './choose-streams.js';
@@ -22,15 +19,6 @@ import { nameOfStream, NO_PAYLOAD_FITS } from './explain.js';
 import { ptimeOf } from './list-streams.js';
 import { SimulatedPlayout } from './simulated-playout.js';
 import type { CaptureFile } from './survey.js';
-
-/** One sender's audio, with the route on which it began. */
-export interface AudioStream {
-  /** Eight hexadecimal digits. */
-  ssrc: string;
-  source: string;
-  destination: string;
-  codecs: Codec[];
-}
 
 export type StreamRecording = AudioStream &
   Recording &
@@ -47,11 +35,6 @@ export interface StreamRecordingOptions extends DecodeOptions {
   dropPacket?: DropsNext | undefined;
   /** The time of the capture's first packet. */
   captureStartMs: number;
-}
-
-export function describeStream(stream: Stream): AudioStream {
-  const { source, destination } = stream[0].flow;
-  return { ssrc: ssrcOf(stream), source, destination, codecs: codecsOf(stream) };
 }
 
 export function recorderOptionsOf(
@@ -78,19 +61,13 @@ export function recordStream(
   sink: AudioSink,
 ): StreamSink<StreamRecording | undefined> {
   const warn = (text: string): void => capture.warn(`${nameOfStream(stream[0])}: ${text}`);
-  const settings = recorderOptionsOf(capture, stream, options);
+  const settings = { ...recorderOptionsOf(capture, stream, options), dropPacket, ...outputTo(sink) };
   const sampleRate = sampleRateOfStream(stream);
-  const taker = playout
-    ? new SimulatedPlayout(
-        new Listener(new RtpReceiver(receiverOptionsOf(settings), dropPacket), (samples) => sink.write(samples)),
-        stream[0].flow.gapAllowanceMs,
-      )
-    : new RtpRecorder({ ...settings, dropPacket, ...outputTo(sink) });
+  const taker = playout ? new SimulatedPlayout(settings) : new RtpRecorder(settings);
 
   function end(): StreamRecording | undefined {
-    taker.end();
+    const { stats, samples, pausesShortenedMs, startMs, arrivalsMs } = taker.end();
     sink.end?.();
-    const { stats, samples, pausesShortenedMs, startMs, arrivalsMs } = taker.outcome;
     if (samples === 0) return void warn(NO_PAYLOAD_FITS);
     if (pausesShortenedMs > 0) warn(`its pauses are too long, and lost ${duration(pausesShortenedMs / 1000)}`);
     if (playout && stats.packetsDiscarded > stats.packetsReceived / 2) {

@@ -9,12 +9,6 @@ import { FlowMap, isSnapped, wholePacket, type Flow } from './flow.js';
 import type { Epoch, IdentifiedFlow } from './identify.js';
 import type { CaptureFile } from './survey.js';
 
-/** A capture, or those of its datagrams that some flows have. */
-export interface Rereading {
-  read(...reading: Parameters<CaptureFile['read']>): Promise<unknown>;
-  pause(): Promise<void>;
-}
-
 export interface Replay<Result> {
   /** Flows that continue one another. */
   readonly flows: readonly IdentifiedFlow[];
@@ -93,7 +87,7 @@ class Running<Result> {
   }
 }
 
-interface RunningFlow<Result> extends Pick<IdentifiedFlow, 'flow' | 'standIn'> {
+interface RunningFlow<Result> extends IdentifiedFlow {
   /** Those that are yet to begin. */
   readonly epochs: Epoch[];
   readonly stream: Running<Result>;
@@ -107,7 +101,7 @@ interface RunningFlow<Result> extends Pick<IdentifiedFlow, 'flow' | 'standIn'> {
  * In each part of the capture, a stream takes all its packets in one turn, while its state is in the processor's cache.
  */
 export async function replayStreams<Result>(
-  capture: Rereading,
+  capture: CaptureFile,
   replays: readonly Replay<Result>[],
   purpose: Purpose,
   pattern?: LossPattern,
@@ -118,13 +112,7 @@ export async function replayStreams<Result>(
   const flowOf = replayRoutes(
     streams.flatMap((stream) => {
       const turn = turns.get(stream.replay.call ?? stream.replay) as Turn;
-      return stream.replay.flows.map(({ flow, epochs, standIn }) => ({
-        flow,
-        epochs: [...epochs],
-        standIn,
-        stream,
-        turn,
-      }));
+      return stream.replay.flows.map((identified) => ({ ...identified, epochs: [...identified.epochs], stream, turn }));
     }),
   );
 

@@ -1,9 +1,8 @@
 // --playout: replays a stream's arrival times through the jitter buffer, on a simulated clock.
 import { uint16 } from '../formats/capture/layer.js';
-import type { Listener } from '../recording/listener.js';
-import type { Outcome } from '../recording/recorder.js';
-import type { StreamSink } from '../recording/sinks.js';
-import type { PayloadTypes } from '../rtp/wire/payload-types.js';
+import { Listener } from '../recording/listener.js';
+import type { Outcome, RtpRecorderOptions } from '../recording/recorder.js';
+import { GAP_ALLOWANCE_MS } from '../recording/sequencer.js';
 import { sequenceStep } from '../rtp/wire/datagram.js';
 
 /** The waits between packets may add up to the allowance and this for each packet, so a few cannot fill a disk. */
@@ -12,47 +11,34 @@ const WAIT_MS_PER_PACKET = 1000;
 const MAX_TURN_MS = 2000;
 const SEQUENCE_NUMBER_OFFSET = 2;
 
-export class SimulatedPlayout implements StreamSink {
+export class SimulatedPlayout extends Listener {
+  protected override nextTickMs = 0;
   #pausesShortenedMs = 0;
   #firstArrivalMs: number | undefined;
   #nowMs = 0;
-  #nextPullMs = 0;
   #lastArrivalMs: number | undefined;
   #lastSequenceNumber = 0;
   #allowanceMs: number;
 
-  constructor(
-    readonly listener: Listener,
-    allowanceMs: number,
-  ) {
-    this.#allowanceMs = allowanceMs;
+  constructor(options: RtpRecorderOptions) {
+    super(options);
+    this.#allowanceMs = options.gapAllowanceMs ?? GAP_ALLOWANCE_MS;
   }
 
-  get outcome(): Outcome {
-    const { receiver, samples, beganAtMs = NaN } = this.listener;
-    const startMs = (this.#firstArrivalMs ?? NaN) + beganAtMs;
-    return { stats: receiver.stats, samples, pausesShortenedMs: this.#pausesShortenedMs, startMs };
-  }
-
-  setPayloadTypes(payloadTypes: PayloadTypes): void {
-    this.listener.receiver.setPayloadTypes(payloadTypes);
-  }
-
-  push(datagram: Uint8Array, arrivalMs: number): void {
-    const { listener } = this;
+  override push(datagram: Uint8Array, arrivalMs: number): void {
     this.#firstArrivalMs ??= arrivalMs;
     const waitMs = this.#waitFor(uint16(datagram, SEQUENCE_NUMBER_OFFSET), arrivalMs);
     const allowedMs = Math.min(waitMs, this.#allowanceMs);
     this.#allowanceMs += WAIT_MS_PER_PACKET - allowedMs;
     this.#pausesShortenedMs += waitMs - allowedMs;
     this.#nowMs += allowedMs;
-    for (; this.#nextPullMs < this.#nowMs; this.#nextPullMs += listener.receiver.frameMs)
-      listener.pull(this.#nextPullMs);
-    listener.receiver.push(datagram, this.#nowMs);
+    while (this.nextTickMs < this.#nowMs) this.tick(this.nextTickMs);
+    super.push(datagram, this.#nowMs);
   }
 
-  end(): void {
-    this.listener.drain(this.#nextPullMs);
+  override end(): Outcome {
+    const { startMs, ...heard } = super.end();
+    return { ...heard, pausesShortenedMs: this.#pausesShortenedMs, startMs: (this.#firstArrivalMs ?? NaN) + startMs };
   }
 
   /**

@@ -58,9 +58,9 @@ export function ratedConditionsOf({ stream, conditions }: StreamAnalysis): reado
 
 class StreamAnalyser extends Sequencer {
   readonly #clock: ArrivalClock;
-  readonly #losses: LossSpan[];
+  readonly #losses: LossSpan[] = [];
   readonly #changes: Timed<Omit<SenderChange, 'ssrc'>>[] = [];
-  readonly #keyPresses: Timed<KeyPress>[];
+  readonly #keyPresses: Timed<KeyPress>[] = [];
   readonly #jitterMs: number[] = [];
   readonly #pauses: { startMs: number; endMs: number }[] = [];
   /** Of the latest audio: when it arrived, and when it ended by the timestamps. */
@@ -75,26 +75,21 @@ class StreamAnalyser extends Sequencer {
     readonly stream: Stream,
     dropPacket: DropsNext | undefined,
   ) {
-    const keyPresses: Timed<KeyPress>[] = [];
-    const losses: LossSpan[] = [];
     const onTelephoneEvent = ({ arrivalMs, durationMs, digit }: TelephoneEvent): unknown =>
-      digit && keyPresses.push({ atMs: arrivalMs, durationMs, digit });
+      digit && this.#keyPresses.push({ atMs: arrivalMs, durationMs, digit });
     const { gapAllowanceMs } = stream[0].flow;
     const options = { reorderPackets: reorderPacketsOf(stream), gapAllowanceMs, dropPacket, onTelephoneEvent };
-    super(options, (loss) => losses.push(loss));
+    super(options, (loss) => this.#losses.push(loss));
     this.#clock = new ArrivalClock(gapAllowanceMs);
-    this.#keyPresses = keyPresses;
-    this.#losses = losses;
   }
 
   override end(): StreamAnalysis {
     super.end();
     const { conditions } = this.ledger;
     const [{ packetMs, codec } = { packetMs: 0, codec: 'pcmu' as const }] = conditions;
-    const { firstMs = 0, endMs = 0 } = this.arrivals ?? {};
-    const lengths = { recordingMs: this.placeMs + this.#untimedMs, arrivalsMs: endMs - firstMs };
+    const lengths = { recordingMs: this.placeMs + this.#untimedMs, arrivalsMs: this.arrivalsMs };
     let anchors = this.#clock.anchors();
-    if (isUnpaced(lengths)) anchors = [{ ...anchors[0], offsetMs: firstMs - packetMs }];
+    if (isUnpaced(lengths)) anchors = [{ ...anchors[0], offsetMs: (this.firstArrivalMs ?? 0) - packetMs }];
     const [offsetOfLoss, offsetOfChange] = [followAnchors(anchors), followAnchors(anchors)];
     return {
       stream: this.stream,

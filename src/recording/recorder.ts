@@ -35,15 +35,12 @@ export class RtpRecorder extends Sequencer {
     return this.renderer.sampleRate ?? this.#options.sampleRate;
   }
 
-  get outcome(): Outcome {
-    const { stats, arrivals: { firstMs, endMs } = { firstMs: NaN, endMs: NaN } } = this;
-    const { totalSamplesReceived: samples, pausesShortenedMs } = stats;
-    return { stats, samples, pausesShortenedMs, startMs: firstMs, arrivalsMs: endMs - firstMs };
-  }
-
-  override end(): void {
+  override end(): Outcome {
     super.end();
     this.renderer.end();
+    const { stats, firstArrivalMs: startMs = NaN, arrivalsMs } = this;
+    const { totalSamplesReceived: samples, pausesShortenedMs } = stats;
+    return { stats, samples, pausesShortenedMs, startMs, arrivalsMs };
   }
 
   protected write(packet: Packet, { gapMs, lostMs }: Interval): void {

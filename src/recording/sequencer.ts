@@ -43,7 +43,7 @@ export abstract class Sequencer implements StreamSink {
   protected readonly queue = new PacketQueue();
   readonly #gaps = new RecordedGaps();
   readonly #reorderPackets: number;
-  #firstArrivalMs: number | undefined;
+  protected firstArrivalMs: number | undefined;
   #lastIndex = -Infinity;
   #soundlessSinceSound = 0;
   /** Of the latest audio. */
@@ -63,11 +63,9 @@ export abstract class Sequencer implements StreamSink {
   }
 
   /** From the arrival of the first audio to the end of the last sound that has been written. */
-  get arrivals(): { firstMs: number; endMs: number } | undefined {
+  protected get arrivalsMs(): number {
     const { arrivalMs, durationMs } = this.#gaps.last;
-    return this.#firstArrivalMs === undefined
-      ? undefined
-      : { firstMs: this.#firstArrivalMs, endMs: arrivalMs + durationMs };
+    return this.firstArrivalMs === undefined ? 0 : arrivalMs + durationMs - this.firstArrivalMs;
   }
 
   setPayloadTypes(payloadTypes: PayloadTypes): void {
@@ -108,7 +106,7 @@ export abstract class Sequencer implements StreamSink {
     const { length, durationMs } = this.queue;
     if (length > this.#reorderPackets + LOOKAHEAD_PACKETS || durationMs > MAX_HELD_MS) return true;
     const hasWaited = length > this.#reorderPackets;
-    if (this.#firstArrivalMs === undefined) return hasWaited;
+    if (this.firstArrivalMs === undefined) return hasWaited;
     return (
       (hasWaited || packet.index === this.#lastIndex + 1) && (packet.kind === 'soundless' || this.#isRegular(packet))
     );
@@ -127,9 +125,9 @@ export abstract class Sequencer implements StreamSink {
     this.#lastIndex = packet.index;
     // A recording starts with audio, and not with a stray packet that happened to come before the call.
     const isStray = packet.run.packetCount === 1 && this.queue.length > 0;
-    if (packet.kind === 'audio' && !isStray) this.#firstArrivalMs ??= packet.arrivalMs;
+    if (packet.kind === 'audio' && !isStray) this.firstArrivalMs ??= packet.arrivalMs;
     if (packet.kind === 'soundless') this.#soundlessSinceSound++;
-    else if (this.#firstArrivalMs !== undefined) this.#enter(packet, this.#intervalBefore(packet));
+    else if (this.firstArrivalMs !== undefined) this.#enter(packet, this.#intervalBefore(packet));
     recycle(packet);
   }
 

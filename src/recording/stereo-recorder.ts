@@ -32,21 +32,22 @@ class TrackRecorder extends RtpRecorder {
   #offsetMs: number;
   /** Pause that was written before the packet that ends it had come. */
   #filledMs = 0;
+  readonly #waitMs: number;
 
   constructor(
     options: Omit<RtpRecorderOptions, 'onAudio'>,
     readonly track: Track,
     readonly anchors: readonly Anchor[],
-    readonly waitMs: number,
   ) {
     super({ ...options, onAudio: (samples) => track.write(samples) });
     this.#offsetMs = anchors[0].offsetMs;
+    this.#waitMs = MAX_WAIT_MS + DEFAULT_PACKET_MS * (options.reorderPackets ?? 0);
   }
 
   passTime(nowMs: number): void {
-    this.writeArrivedBefore(nowMs - this.waitMs);
-    const behindMs = nowMs - this.waitMs - (this.renderer.writtenMs + this.#offsetMs);
-    if (behindMs <= 0 || this.queue.durationMs > 0 || !this.arrivals) return;
+    this.writeArrivedBefore(nowMs - this.#waitMs);
+    const behindMs = nowMs - this.#waitMs - (this.renderer.writtenMs + this.#offsetMs);
+    if (behindMs <= 0 || this.queue.durationMs > 0 || this.firstArrivalMs === undefined) return;
     this.renderer.fillGap(behindMs);
     this.#filledMs += behindMs;
   }
@@ -76,7 +77,7 @@ export class StereoRecorder {
   readonly #awaited: Set<Sender>;
   readonly #recorders = new Set<TrackRecorder>();
   /** Those that have more to give. Senders that overlap in one channel are added. */
-  #tracks: { track: Track; channel: number }[] = [];
+  #tracks: Track[] = [];
   #position = 0;
   #nowMs: number;
 
@@ -92,18 +93,13 @@ export class StereoRecorder {
 
   /** Takes one sender's packets. The sink is ended with the last sender. */
   open(sender: Sender, options: Omit<RtpRecorderOptions, 'onAudio'>): StreamSink {
-    const { sampleRate, startMs, endMs } = this.span;
-    const track = new Track(sampleRate, startMs, startOf(sender));
-    const waitMs = MAX_WAIT_MS + DEFAULT_PACKET_MS * (options.reorderPackets ?? 0);
-    const recorder = new TrackRecorder(
-      { ...options, sampleRate, onConcealed: this.sink.noteConcealed },
-      track,
-      sender.anchors,
-      waitMs,
-    );
+    const { sampleRate, endMs } = this.span;
+    const track = new Track(sender.channel, sampleRate, startOf(sender), (timeMs) => this.#positionOf(timeMs));
+    const settings = { ...options, sampleRate, onConcealed: this.sink.noteConcealed };
+    const recorder = new TrackRecorder(settings, track, sender.anchors);
     this.#awaited.delete(sender);
     this.#recorders.add(recorder);
-    this.#tracks.push({ track, channel: sender.channel });
+    this.#tracks.push(track);
     return {
       setPayloadTypes: (payloadTypes) => recorder.setPayloadTypes(payloadTypes),
       push: (datagram, arrivalMs) => {
@@ -115,7 +111,7 @@ export class StereoRecorder {
         track.close();
         this.#recorders.delete(recorder);
         if (this.#recorders.size + this.#awaited.size > 0) return;
-        this.#mixUntil(Math.max(this.#positionOf(endMs), ...this.#tracks.map(({ track }) => track.end)));
+        this.#mixUntil(Math.max(this.#positionOf(endMs), ...this.#tracks.map((track) => track.end)));
         this.sink.end?.();
       },
     };
@@ -133,17 +129,17 @@ export class StereoRecorder {
       for (const recorder of this.#recorders) recorder.passTime(this.#nowMs);
       const [next] = this.#awaited;
       const limit = next ? this.#positionOf(startOf(next)) : Infinity;
-      this.#mixUntil(Math.min(limit, ...this.#tracks.map(({ track }) => track.settled)));
+      this.#mixUntil(Math.min(limit, ...this.#tracks.map((track) => track.settled)));
     }
   }
 
   #mixUntil(end: number): void {
     while (this.#position < end) {
       const stereo = block.subarray(0, 2 * (end - this.#position)).fill(0);
-      for (const { track, channel } of this.#tracks) track.mixInto(stereo, channel, this.#position);
+      for (const track of this.#tracks) track.mixInto(stereo, this.#position);
       this.#position += stereo.length / 2;
       this.sink.write(stereo);
     }
-    this.#tracks = this.#tracks.filter(({ track }) => track.settled < Infinity || track.end > end);
+    this.#tracks = this.#tracks.filter((track) => track.settled < Infinity || track.end > end);
   }
 }

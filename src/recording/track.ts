@@ -13,9 +13,7 @@ const PATIENCE_MS_SQUARED = 12 * 5000;
 
 /** Positions are samples of the call's recording. */
 export class Track {
-  readonly #sampleRate: number;
   readonly #samplesPerMs: number;
-  readonly #originMs: number;
   /** The position of the first sample that is held. */
   #first: number;
   #held = new Int16Array(0);
@@ -29,12 +27,15 @@ export class Track {
   #piece = 0;
   #impatience = 0;
 
-  /** `originMs` is the time of the recording's first sample, and `startMs` that of the track's. */
-  constructor(sampleRate: number, originMs: number, startMs: number) {
-    this.#sampleRate = sampleRate;
+  /** `startMs` is the time of the track's first sample. */
+  constructor(
+    readonly channel: number,
+    readonly sampleRate: number,
+    startMs: number,
+    readonly positionOf: (timeMs: number) => number,
+  ) {
     this.#samplesPerMs = sampleRate / 1000;
-    this.#originMs = originMs;
-    this.#first = this.#positionOf(startMs);
+    this.#first = positionOf(startMs);
   }
 
   /** Just after its last sample so far. */
@@ -49,10 +50,7 @@ export class Track {
 
   /** Says where a moment of the input belongs, before that is written. */
   mark(inputMs: number, atMs: number): void {
-    this.#marks.push({
-      sample: Math.round(inputMs * this.#samplesPerMs),
-      position: this.#positionOf(atMs),
-    });
+    this.#marks.push({ sample: Math.round(inputMs * this.#samplesPerMs), position: this.positionOf(atMs) });
   }
 
   write(samples: Int16Array): void {
@@ -79,12 +77,12 @@ export class Track {
     this.#isEnded = true;
   }
 
-  /** Adds what it has for one channel of `stereo`, which starts at `position`, and lets go of it. */
-  mixInto(stereo: Int16Array, channel: number, position: number): void {
+  /** Adds what it has to its channel of `stereo`, which starts at `position`, and lets go of it. */
+  mixInto(stereo: Int16Array, position: number): void {
     const held = this.#held;
     const count = Math.min(this.#length, position + stereo.length / 2 - this.#first);
     if (count <= 0) return;
-    for (let n = 0, at = 2 * (this.#first - position) + channel; n < count; n++, at += 2) {
+    for (let n = 0, at = 2 * (this.#first - position) + this.channel; n < count; n++, at += 2) {
       stereo[at] = Math.max(-32768, Math.min(32767, stereo[at] + held[n]));
     }
     this.#held = held.subarray(count);
@@ -92,14 +90,10 @@ export class Track {
     this.#length -= count;
   }
 
-  #positionOf(timeMs: number): number {
-    return Math.round((timeMs - this.#originMs) * this.#samplesPerMs);
-  }
-
   #stretch(): void {
     const [start, end] = [this.#length - this.#piece, this.#length];
     this.#reserve(this.#piece);
-    const change = stretchByPeriods(this.#held, start, end, this.#sampleRate, this.#owed, 1 - this.#impatience);
+    const change = stretchByPeriods(this.#held, start, end, this.sampleRate, this.#owed, 1 - this.#impatience);
     const waited = (PIECE_MS * Math.abs(this.#owed)) / this.#samplesPerMs / PATIENCE_MS_SQUARED;
     this.#impatience = change === 0 ? this.#impatience + waited : 0;
     this.#length += change;

@@ -1,5 +1,6 @@
 // Decoders push their audio into sinks. This also offers it as blocks, which a consumer pulls at its own pace.
-import { Readable } from 'node:stream';
+import { once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import type { AudioFormat, OpenSink } from '../../recording/sinks.js';
 
 /** 16-bit audio, with the channels' samples in turn. The array is the caller's to keep. */
@@ -20,27 +21,18 @@ type Decode<Format extends AudioFormat, Summary> = (open: OpenSink<Format>, pace
 async function* blocksOf<Format extends AudioFormat>(
   decode: Decode<Format, unknown>,
 ): AsyncGenerator<Format & AudioBlock> {
-  let isWanted = true;
-  let wake = (): void => {};
-  const queue = new Readable({
-    objectMode: true,
-    read() {
-      isWanted = true;
-      wake();
-    },
-  });
-  queue.on('close', () => wake());
+  const queue = new PassThrough({ objectMode: true });
   async function pace(): Promise<void> {
-    if (!isWanted && !queue.destroyed) await new Promise<void>((resolve) => (wake = resolve));
+    if (queue.writableNeedDrain) await once(queue, 'drain');
     if (queue.destroyed) throw new Error('No more audio is wanted');
   }
   // One packet can end an hour's pause, so silence waits as a length.
   const open: OpenSink<Format> = (format) => ({
-    write: (samples) => (isWanted = queue.push([format, samples.some(Boolean) ? samples.slice() : samples.length])),
+    write: (samples) => queue.write([format, samples.some(Boolean) ? samples.slice() : samples.length]),
   });
   // A failure is thrown only after the audio before it has been taken.
   const decoded = decode(open, pace);
-  void Promise.allSettled([decoded]).then(() => queue.push(null));
+  void Promise.allSettled([decoded]).then(() => queue.end());
   for await (const [format, held] of queue as AsyncIterable<[Format, Int16Array | number]>) {
     yield { ...format, samples: typeof held === 'number' ? new Int16Array(held) : held };
   }

@@ -1,11 +1,11 @@
 // A capture as a list of its streams, as calls in stereo, or as streams in mono.
-import type { Call } from '../../capture/call.js';
-import { chooseStreams, sampleRateOfStream, type Stream } from '../../capture/choose-streams.js';
-import { findCalls, replaysOfCall, type CallOptions } from '../../capture/find-calls.js';
-import type { Flow } from '../../capture/flow.js';
+import type { AudioStream, Call } from '../../capture/call.js';
+import { chooseStreams, describeStream, sampleRateOfStream } from '../../capture/choose-streams.js';
+import type { Stream, StreamOptions } from '../../capture/choose-streams.js';
+import { findCalls, replaysOfCall } from '../../capture/find-calls.js';
 import { listFlows, type ListedStream } from '../../capture/list-streams.js';
 import type { Pairing } from '../../capture/pair-sides.js';
-import { describeStream, recordStream, type AudioStream, type StreamRecording } from '../../capture/record-stream.js';
+import { recordStream, type StreamRecording } from '../../capture/record-stream.js';
 import { replayStreams } from '../../capture/replay.js';
 import { checkOptionNames, outOfRange } from '../../codec/checks.js';
 import type { LossPattern } from '../../recording/simulated-loss.js';
@@ -58,15 +58,13 @@ export interface CaptureStreams {
   ): Decoding<AudioFormat & { stream: AudioStream }, (StreamRecording | undefined)[]>;
 }
 
-function choiceOf(name: string, options: ReadCallsOptions, ...moreNames: string[]): CallOptions {
+function choiceOf(name: string, options: ReadCallsOptions, ...moreNames: string[]): StreamOptions {
   checkOptionNames(`the options of ${name}`, options, ['payloadTypes', 'ssrc', 'loss', ...moreNames]);
   const { payloadTypes, ssrc, loss } = options;
   if (ssrc !== undefined) checkWholeNumber('ssrc', ssrc, 0, 2 ** 32 - 1);
   checkCallback('loss', loss);
-  return { payloadType: namedTypesOf(payloadTypes), ssrc, pattern: loss };
+  return { ...options, payloadTypes: namedTypesOf(payloadTypes) };
 }
-
-const flowsOf = (stream: Stream): Flow[] => stream.map(({ flow }) => flow);
 
 /** Lists every RTP stream of a pcap or pcapng file, also those that cannot be decoded. */
 export async function listStreams(
@@ -80,13 +78,11 @@ export async function listStreams(
 
 /** Finds the calls of a pcap or pcapng file, also gzipped, and what happened in each. It decodes nothing yet. */
 export async function readCalls(input: Input, options: ReadCallsOptions & WithoutAudio = {}): Promise<Capture> {
-  const choice = { ...choiceOf('readCalls', options, 'withoutAudio'), withoutAudio: options.withoutAudio };
+  const choice = choiceOf('readCalls', options, 'withoutAudio');
   const file = await openInput(input, { format: 'capture' });
   const found = await findCalls(file.asCapture(), choice);
   const calls = [...found.keys()];
-  const flows = [...found].map(
-    ([call, { sides }]) => [call, sides.flat().flatMap(({ stream }) => flowsOf(stream))] as const,
-  );
+  const flows = [...found].map(([call, { sides }]) => [call, sides.flat().flatMap(({ stream }) => stream)] as const);
   const sorted = new SortedCapture(file, new Map(flows));
   return {
     calls,
@@ -104,7 +100,7 @@ export async function readCalls(input: Input, options: ReadCallsOptions & Withou
             open({ call, sampleRate: call.sampleRate, channels: 2 }),
           ),
         );
-        await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.pattern);
+        await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.loss);
       });
     },
   };
@@ -117,7 +113,7 @@ export async function readStreams(input: Input, options: ReadCallsOptions = {}):
   const { streams: chosen, counts } = await chooseStreams(file.asCapture(), choice);
   const found = new Map(chosen.map((stream) => [describeStream(stream), stream]));
   const streams = [...found.keys()];
-  const sorted = new SortedCapture(file, new Map(streams.map((stream, index) => [stream, flowsOf(chosen[index])])));
+  const sorted = new SortedCapture(file, found);
   return {
     streams,
     get warnings() {
@@ -138,7 +134,7 @@ export async function readStreams(input: Input, options: ReadCallsOptions = {}):
           }
           return { flows, open: openStream };
         });
-        const recordings = await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.pattern);
+        const recordings = await replayStreams(sorted.readingOf(wanted, pace), replays, 'Decoding', choice.loss);
         return wanted ? streams.map((stream) => (stream === wanted ? recordings[0] : undefined)) : recordings;
       });
     },

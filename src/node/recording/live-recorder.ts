@@ -3,14 +3,11 @@ import { existsSync } from 'node:fs';
 import { TypeGuesser } from '../../capture/type-guesser.js';
 import { checkOptionNames } from '../../codec/checks.js';
 import { count } from '../../formats/words.js';
-import { Listener, receiverOptionsOf } from '../../recording/listener.js';
-import { RtpRecorder } from '../../recording/recorder.js';
-import type { DecodeOptions } from '../../recording/renderer.js';
+import { Listener } from '../../recording/listener.js';
+import { RtpRecorder, type Outcome, type RtpRecorderOptions } from '../../recording/recorder.js';
 import type { StreamSink } from '../../recording/sinks.js';
 import { summarise, type Recording } from '../../recording/summary.js';
-import { RtpReceiver, type RtpReceiverOptions } from '../../rtp/playout/receiver.js';
 import type { PayloadTypes } from '../../rtp/wire/payload-types.js';
-import type { StreamStats } from '../../rtp/intake/stats.js';
 import { receivedTypesOf } from '../../rtp/wire/call-terms.js';
 import { LiveWav } from './live-wav.js';
 import { CONCEALMENT_OPTION_NAMES, decodeOptionsOf, namedTypesOf, type ConcealmentOptions } from './options.js';
@@ -34,8 +31,8 @@ export interface LiveRecorderOptions extends ConcealmentOptions {
 
 const OPTION_NAMES = ['sdp', 'payloadTypes', 'ssrc', 'playout', 'inputs', 'onWarning', ...CONCEALMENT_OPTION_NAMES];
 
-type Settings = DecodeOptions & Pick<RtpReceiverOptions, 'ssrc' | 'onWarning'>;
-type Sink = StreamSink<StreamStats> & { tick(nowMs: number): void };
+type Settings = Omit<RtpRecorderOptions, 'onAudio'>;
+type Sink = StreamSink<Outcome> & { tick(nowMs: number): void };
 
 /** The final recording may wait a minute for a late packet, so a draft fills the file until then. */
 function recordEveryPacket(wav: LiveWav, options: Settings): Sink {
@@ -47,26 +44,12 @@ function recordEveryPacket(wav: LiveWav, options: Settings): Sink {
     push: (datagram, arrivalMs) => recorders.forEach((recorder) => recorder.push(datagram, arrivalMs)),
     setPayloadTypes: (payloadTypes) => recorders.forEach((recorder) => recorder.setPayloadTypes(payloadTypes)),
     tick: (nowMs) => draft.writeArrivedBefore(nowMs - DRAFT_DELAY_MS),
-    end() {
-      final.end();
-      return final.stats;
-    },
+    end: () => final.end(),
   };
 }
 
 function recordPlayout(wav: LiveWav, options: Settings): Sink {
-  const receiver = new RtpReceiver({ ...receiverOptionsOf(options), sampleRate: wav.sampleRate });
-  const listener = new Listener(receiver, (samples) => wav.write(samples));
-  let pulledAtMs = 0;
-  return {
-    push: (datagram, arrivalMs) => receiver.push(datagram, arrivalMs),
-    setPayloadTypes: (payloadTypes) => receiver.setPayloadTypes(payloadTypes),
-    tick: (nowMs) => listener.pull((pulledAtMs = nowMs)),
-    end() {
-      listener.drain(pulledAtMs + receiver.frameMs);
-      return receiver.stats;
-    },
-  };
+  return new Listener({ ...options, sampleRate: wav.sampleRate, onAudio: (pcm) => wav.write(pcm) });
 }
 
 /** From the first audio on, its file is valid WAV under its own name. It has no socket, timer or clock. */
@@ -111,7 +94,7 @@ export class LiveRecorder {
   end(): Recording {
     const wav = this.#wav;
     this.#guesser.flush();
-    const stats = this.#sink.end();
+    const { stats } = this.#sink.end();
     for (const [payloadType, { hasTags, packets }] of this.#guesser.evidence) {
       const reason = this.#guesser.whyUnused(payloadType);
       if (hasTags)

@@ -1,10 +1,11 @@
 // A program that decodes a capture's calls one by one would read the whole file for each. So at the third such
 // reading the packets are sorted by call, in memory and past that in a temporary file, and each reading takes its own.
-import { closeSync, openSync, readSync, rmSync } from 'node:fs';
+import { createReadStream, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Flow } from '../../capture/flow.js';
-import { replayRoutes, type Rereading } from '../../capture/replay.js';
-import type { Datagram } from '../../formats/capture/index.js';
+import type { Stream } from '../../capture/choose-streams.js';
+import { replayRoutes } from '../../capture/replay.js';
+import type { CaptureFile } from '../../capture/survey.js';
+import type { CaptureCounts, Datagram } from '../../formats/capture/index.js';
 import type { Pace } from './audio-blocks.js';
 import { privateFile, type InputFile } from './input-file.js';
 import type { OutputFile } from './output-file.js';
@@ -14,7 +15,8 @@ const BLOCK_BYTES = 32_768;
 /** A datagram's position, time, flow, length as sent, and length as captured, each as a double. */
 const HEADER_BYTES = 40;
 
-type Block = Buffer | { readonly offset: number; readonly length: number };
+/** Gives some of a part's datagrams, wherever they are kept. */
+type Block = () => Buffer | Promise<Buffer>;
 
 const temporaryFiles = new FinalizationRegistry((path: string) =>
   rmSync(dirname(path), { recursive: true, force: true }),
@@ -22,41 +24,43 @@ const temporaryFiles = new FinalizationRegistry((path: string) =>
 
 export class SortedCapture<Part> {
   #partialReadings = 0;
-  #blocks: Promise<Map<Part, Block[]>> | undefined;
+  #sorting: Promise<CaptureCounts> | undefined;
+  readonly #blocks = new Map<Part, Block[]>();
   #overflow: OutputFile | undefined;
   #bytesInMemory = 0;
 
   /** `parts` has the flows of each call or stream. */
   constructor(
     readonly file: InputFile,
-    readonly parts: ReadonlyMap<Part, readonly Flow[]>,
+    readonly parts: ReadonlyMap<Part, Stream>,
   ) {}
 
   /** A reading that has at least the datagrams of one part, or without one those of all. */
-  readingOf(part: Part | undefined, pace: Pace | undefined): Rereading {
+  readingOf(part: Part | undefined, pace: Pace | undefined): CaptureFile {
     const capture = this.file.asCapture(pace);
     if (part === undefined || this.#partialReadings++ < 2) return capture;
     return {
-      pause: capture.pause,
+      ...capture,
       read: async (activity, { udp, settle }) => {
-        for (const block of (await (this.#blocks ??= this.#sort(activity))).get(part) ?? []) {
-          for (const datagram of datagramsOf(this.#load(block), this.parts.get(part) ?? [])) udp(datagram);
+        const counts = await (this.#sorting ??= this.#sort(activity));
+        for (const block of this.#blocks.get(part) ?? []) {
+          for (const datagram of datagramsOf(await block(), this.parts.get(part) ?? [])) udp(datagram);
           await settle?.();
         }
+        return counts;
       },
     };
   }
 
-  async #sort(activity: string): Promise<Map<Part, Block[]>> {
-    const parts = [...this.parts].map(([key, flows]) => ({
-      key,
-      flows,
-      blocks: [] as Block[],
-      records: [] as Buffer[],
-      bytes: 0,
-    }));
-    const routeOf = replayRoutes(parts.flatMap((part) => part.flows.map((flow, place) => ({ flow, place, part }))));
-    await this.file.asCapture().read(activity, {
+  async #sort(activity: string): Promise<CaptureCounts> {
+    const routeOf = replayRoutes(
+      [...this.parts].flatMap(([key, flows]) => {
+        const part = { blocks: [] as Block[], records: [] as Buffer[], bytes: 0 };
+        this.#blocks.set(key, part.blocks);
+        return flows.map(({ flow }, place) => ({ flow, place, part }));
+      }),
+    );
+    const counts = await this.file.asCapture().read(activity, {
       udp: (datagram) => {
         const route = routeOf(datagram);
         if (!route) return;
@@ -73,34 +77,26 @@ export class SortedCapture<Part> {
     });
     this.#overflow?.commit();
     if (this.#overflow) temporaryFiles.register(this, this.#overflow.path);
-    return new Map(parts.map(({ key, blocks }) => [key, blocks]));
+    return counts;
   }
 
   #store(bytes: Buffer): Block {
-    if ((this.#bytesInMemory += bytes.length) <= MAX_BYTES_IN_MEMORY) return bytes;
-    const overflow = (this.#overflow ??= privateFile());
-    const offset = overflow.byteLength;
-    overflow.write(bytes);
-    return { offset, length: bytes.length };
-  }
-
-  #load(block: Block): Buffer {
-    if (Buffer.isBuffer(block)) return block;
-    const bytes = Buffer.allocUnsafe(block.length);
-    const descriptor = openSync((this.#overflow as OutputFile).path, 'r');
-    try {
-      readSync(descriptor, bytes, { position: block.offset });
-    } finally {
-      closeSync(descriptor);
-    }
-    return bytes;
+    if ((this.#bytesInMemory += bytes.length) <= MAX_BYTES_IN_MEMORY) return () => bytes;
+    return spill(bytes, (this.#overflow ??= privateFile()));
   }
 }
 
-function* datagramsOf(block: Buffer, flows: readonly Flow[]): Generator<Datagram> {
+/** It is apart from `#store`, so that the block does not keep `bytes` in memory. */
+function spill(bytes: Buffer, file: OutputFile): Block {
+  const range = { start: file.byteLength, end: file.byteLength + bytes.length - 1 };
+  file.write(bytes);
+  return async () => Buffer.concat(await createReadStream(file.path, range).toArray());
+}
+
+function* datagramsOf(block: Buffer, flows: Stream): Generator<Datagram> {
   for (let at = 0; at < block.length;) {
     const [position, timeMs, place, sentBytes, length] = [0, 1, 2, 3, 4].map((n) => block.readDoubleLE(at + 8 * n));
-    const { source, destination, route } = flows[place];
+    const { source, destination, route } = flows[place].flow;
     const payload = new Uint8Array(block.buffer, block.byteOffset + at + HEADER_BYTES, length);
     at += HEADER_BYTES + length;
     yield { source, destination, route, timeMs, position, payload, sentBytes };
