@@ -10,7 +10,7 @@ import {
   type PayloadName,
   type PayloadTypes,
 } from '../rtp/wire/payload-types.js';
-import { payloadTypesOf, staticEncoding, type SdpEncoding, type SdpMedia } from '../rtp/wire/sdp.js';
+import { payloadTypesOf, staticEncoding, type SdpEncoding, type SdpSection } from '../rtp/wire/sdp.js';
 import type { Description } from './dialog.js';
 import { portOf } from './endpoints.js';
 import type { Flow, TypeInFlow } from './flow.js';
@@ -60,7 +60,7 @@ export function isCodec(name: PayloadName | undefined): name is Codec {
 export const isSound = ({ name }: Payload): boolean => name !== 'telephone-event' && name !== 'cn';
 
 /** What the packets and RFC 3551 say, as the least of the descriptions. */
-function assumedMedia(flow: Flow): SdpMedia {
+function assumedMedia(flow: Flow): Pick<SdpSection, 'port' | 'encodings'> {
   const encodings = new Map<number, SdpEncoding>();
   for (const [payloadType, { evidence }] of flow.types) {
     const guess = evidence.guessFor(payloadType);
@@ -69,7 +69,7 @@ function assumedMedia(flow: Flow): SdpMedia {
       : staticEncoding(payloadType);
     if (encoding) encodings.set(payloadType, encoding);
   }
-  return { port: DISCARD_PORT, encrypted: false, direction: 'sendrecv', encodings };
+  return { port: DISCARD_PORT, encodings };
 }
 
 /** A receiver numbers the payload types that it is sent (RFC 3264), so its word counts most. */
@@ -80,7 +80,7 @@ function authorityOver({ source, destination, claim }: Flow, { endpoint, media, 
 }
 
 /** From the least authority to the most. Later descriptions only fill in types that no earlier one has. */
-function describedAt(flow: Flow, position: number): SdpMedia[] {
+function describedAt(flow: Flow, position: number): SdpSection[] {
   const descriptions = flow.describedBy?.descriptions ?? [];
   const later = descriptions.filter((description) => description.position > position).reverse();
   const earlier = descriptions

@@ -44,7 +44,7 @@ function checkPayload(name: string, codec: Codec, payload: unknown, orNull: stri
   throw wrongType(name, `${codec === 'pcm' ? 'an Int16Array, ' : ''}a Uint8Array${orNull}`, payload);
 }
 
-/** The bytes of a checked payload. */
+/** A view of the same memory. Samples are little-endian, as WebAssembly's memory is. */
 export function bytesOf(payload: Payload): Uint8Array {
   return isBytes(payload) ? payload : new Uint8Array(payload.buffer, payload.byteOffset, payload.byteLength);
 }

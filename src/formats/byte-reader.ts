@@ -5,6 +5,8 @@ export type ByteSource = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 export class ByteReader {
   /** How many bytes have been taken or skipped. */
   position = 0;
+  /** The byte order of `uint16` and `uint32`. */
+  littleEndian = true;
   readonly #chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
   #memory = new ArrayBuffer(1024);
   #buffer = new Uint8Array(this.#memory);
@@ -53,12 +55,12 @@ export class ByteReader {
     return count <= 0;
   }
 
-  uint16(offset: number, littleEndian: boolean): number {
-    return this.#view.getUint16(this.#start + offset, littleEndian);
+  uint16(offset: number): number {
+    return this.#view.getUint16(this.#start + offset, this.littleEndian);
   }
 
-  uint32(offset: number, littleEndian: boolean): number {
-    return this.#view.getUint32(this.#start + offset, littleEndian);
+  uint32(offset: number): number {
+    return this.#view.getUint32(this.#start + offset, this.littleEndian);
   }
 
   /** The next `limit` bytes, in views of whole units. Only the last view may end in part of one. */

@@ -59,22 +59,21 @@ export function isG192(start: Uint8Array): boolean {
 /** Offsets count from where the reader stands. */
 class G192Reader {
   #frameNumber = 0;
-  readonly #littleEndian: boolean;
 
   constructor(readonly reader: ByteReader) {
-    this.#littleEndian = isSync(reader.uint16(0, true));
+    reader.littleEndian = isSync(reader.uint16(0));
   }
 
   /** Makes the next frame available and gives its length in bits, or undefined if the file ends first. */
   async nextLength(): Promise<number | undefined> {
     if (!(await this.reader.fill(HEADER_BYTES))) return undefined;
-    if (!isSync(this.#word(0))) throw this.damage('has no sync word');
-    const bits = this.#word(2);
+    if (!isSync(this.reader.uint16(0))) throw this.damage('has no sync word');
+    const bits = this.reader.uint16(2);
     return (await this.reader.fill(HEADER_BYTES + 2 * bits)) ? bits : undefined;
   }
 
   isErased(offset = 0): boolean {
-    return this.#word(offset) !== SYNC_RECEIVED || this.#word(offset + 2) === 0;
+    return this.reader.uint16(offset) !== SYNC_RECEIVED || this.reader.uint16(offset + 2) === 0;
   }
 
   pass(bits: number): void {
@@ -84,11 +83,11 @@ class G192Reader {
 
   /** Undefined if the frame's length fits no rate. */
   unpack(octets: Uint8Array, offset = 0): G192Frame | undefined {
-    const bits = this.#word(offset + 2);
+    const bits = this.reader.uint16(offset + 2);
     const bitrate = G722_BITRATES.find((rate) => rate * octets.length === 8000 * bits);
     if (!bitrate) return undefined;
     const words = this.reader.peek(offset + HEADER_BYTES + 2 * bits);
-    let lowByte = offset + HEADER_BYTES + (this.#littleEndian ? 0 : 1);
+    let lowByte = offset + HEADER_BYTES + (this.reader.littleEndian ? 0 : 1);
     octets.fill(0);
     for (const plane of PLANE_ORDER.slice(0, bitrate / 8000)) {
       for (let i = 0; i < octets.length; i++, lowByte += 2) octets[i] |= ((words[lowByte] & SIGN) >> 7) << plane;
@@ -101,7 +100,7 @@ class G192Reader {
     const octets = new Uint8Array(OCTETS_PER_MS * frameMs);
     let count = 0;
     for (let offset = 0, end; offset + HEADER_BYTES <= this.reader.available; offset = end) {
-      end = offset + HEADER_BYTES + 2 * this.#word(offset + 2);
+      end = offset + HEADER_BYTES + 2 * this.reader.uint16(offset + 2);
       if (end > this.reader.available) break;
       if (this.isErased(offset)) continue;
       const impossible = this.unpack(octets, offset)?.octets.filter((octet) => (octet & LEADING_LOWER_BITS) === 0);
@@ -112,10 +111,6 @@ class G192Reader {
 
   damage(what: string): FormatError {
     return new FormatError(`G.192 frame ${this.#frameNumber + 1} ${what}`);
-  }
-
-  #word(offset: number): number {
-    return this.reader.uint16(offset, this.#littleEndian);
   }
 }
 

@@ -3,7 +3,7 @@
 import type { ByteReader } from './byte-reader.js';
 import { FormatError } from './format-error.js';
 import { narrow } from './narrow.js';
-import { ascii, asciiBytes } from './text.js';
+import { ascii } from './text.js';
 
 export type IlbcFrameMs = 20 | 30;
 
@@ -23,7 +23,7 @@ export function isLbc(start: Uint8Array): boolean {
 }
 
 export function lbcHeader(frameMs: IlbcFrameMs): Uint8Array {
-  return asciiBytes(`#!iLBC${frameMs}\n`);
+  return new TextEncoder().encode(`#!iLBC${frameMs}\n`);
 }
 
 /** A frame's last bit marks it as empty, and encoders leave it clear. In the wrong mode it falls on speech. */

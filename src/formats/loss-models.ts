@@ -66,15 +66,7 @@ const MODELS: Readonly<Record<string, Definition>> = {
   },
 };
 
-const ALIASES: Readonly<Record<string, string>> = { ge: 'gilbert-elliott', 'gilbert-elliot': 'gilbert-elliott' };
-
 const LOSS_MODEL_EXAMPLES = Object.values(MODELS).map(({ example }) => example);
-
-function definitionOf(text: string): Definition | undefined {
-  const name = nameOf(text);
-  if (Object.hasOwn(ALIASES, name)) return MODELS[ALIASES[name]];
-  return Object.hasOwn(MODELS, name) ? MODELS[name] : undefined;
-}
 
 function checkRange(key: string, written: string, lowest: number, highest: number): number {
   const value = toNumber(written);
@@ -88,7 +80,8 @@ function checkRange(key: string, written: string, lowest: number, highest: numbe
 
 /** Reads a model such as `gilbert:10%,burst=4,seed=7`. */
 export function parseLossModel(text: string, defaultSeed = DEFAULT_SEED): LossModel {
-  const definition = definitionOf(text);
+  const name = nameOf(text).replace(/^(ge|gilbert-elliot)$/, 'gilbert-elliott');
+  const definition = Object.hasOwn(MODELS, name) && MODELS[name];
   if (!definition)
     throw new FormatError(
       `there is no such file, and it is not a loss model such as ${LOSS_MODEL_EXAMPLES.join(' or ')}`,

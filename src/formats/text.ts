@@ -12,7 +12,3 @@ export function decodeText(bytes: Uint8Array): string {
 export function ascii(bytes: Uint8Array, start: number, length: number): string {
   return String.fromCharCode(...bytes.subarray(start, start + length));
 }
-
-export function asciiBytes(text: string): Uint8Array {
-  return new TextEncoder().encode(text);
-}

@@ -61,17 +61,18 @@ function cutShort(): FormatError {
 }
 
 /** The reader stands at the body of the `fmt ` chunk. */
-function readFormat(reader: ByteReader, size: number, littleEndian: boolean): WavFormat {
+function readFormat(reader: ByteReader, size: number): WavFormat {
+  const { littleEndian } = reader;
   if (size < FORMAT_BYTES) throw new FormatError(`its WAV format chunk is too short: ${size} bytes`);
-  let tag = reader.uint16(0, littleEndian);
-  if (tag === EXTENSIBLE_TAG && size >= EXTENSIBLE_FORMAT_BYTES) tag = reader.uint16(24, littleEndian);
+  let tag = reader.uint16(0);
+  if (tag === EXTENSIBLE_TAG && size >= EXTENSIBLE_FORMAT_BYTES) tag = reader.uint16(24);
   const encoding = ENCODINGS.get(tag);
   if (!encoding) {
     const codec = `${OTHER_CODECS.get(tag) ?? 'a codec'} (format tag 0x${tag.toString(16).padStart(4, '0')})`;
     throw new FormatError(`it is a WAV file of ${codec}; the supported ones are PCM, float, G.711 and G.722`);
   }
 
-  const channels = reader.uint16(2, littleEndian);
+  const channels = reader.uint16(2);
   const maxChannels = encoding === 'g722' ? 1 : MAX_CHANNELS;
   if (channels < 1 || channels > maxChannels) {
     throw new FormatError(`its WAV header gives ${channels} channels, and the limit is ${maxChannels}`);
@@ -79,8 +80,8 @@ function readFormat(reader: ByteReader, size: number, littleEndian: boolean): Wa
   // Writers disagree on G.722's rate and depth, as SDP does. The codec has only one of each.
   if (encoding === 'g722') return { encoding, channels, sampleRate: 16000, sampleBytes: 1, littleEndian };
 
-  const bits = reader.uint16(14, littleEndian);
-  const blockBytes = reader.uint16(12, littleEndian);
+  const bits = reader.uint16(14);
+  const blockBytes = reader.uint16(12);
   const sampleBytes = Math.ceil(bits / 8);
   if (!SAMPLE_BYTES[encoding].includes(sampleBytes)) {
     throw new FormatError(`its WAV header gives ${encoding} samples of ${bits} bits, which are not supported`);
@@ -88,7 +89,7 @@ function readFormat(reader: ByteReader, size: number, littleEndian: boolean): Wa
   if (blockBytes > sampleBytes * channels) {
     throw new FormatError(`it is ambiguous: ${channels} × ${bits} bits do not fill its blocks of ${blockBytes} bytes`);
   }
-  return { encoding, channels, sampleRate: reader.uint32(4, littleEndian), sampleBytes, littleEndian };
+  return { encoding, channels, sampleRate: reader.uint32(4), sampleBytes, littleEndian };
 }
 
 /** Into a pipe, FFmpeg writes 2³² − 1; SoX, GStreamer and arecord about 2³¹; others 0. */
@@ -101,22 +102,22 @@ function isUnset(dataBytes: number, riffEnd: number, dataStart: number): boolean
 export async function readWavHeader(reader: ByteReader): Promise<WavHeader> {
   if (!(await reader.fill(12))) throw cutShort();
   if (!isWav(reader.peek(12))) throw new FormatError('it is not a WAV file: it does not begin with RIFF and WAVE');
-  const littleEndian = ascii(reader.peek(4), 0, 4) !== 'RIFX';
-  const riffEnd = 8 + reader.uint32(4, littleEndian);
+  reader.littleEndian = ascii(reader.peek(4), 0, 4) !== 'RIFX';
+  const riffEnd = 8 + reader.uint32(4);
   reader.take(12);
 
   let format: WavFormat | undefined;
   let longDataBytes = 0;
   while (await reader.fill(8)) {
-    const size = reader.uint32(4, littleEndian);
+    const size = reader.uint32(4);
     const id = ascii(reader.take(8), 0, 4);
     if (id === 'data') {
       if (!format) throw new FormatError('its WAV audio comes before any format chunk');
       return { ...format, dataBytes: isUnset(size, riffEnd, reader.position) ? longDataBytes || Infinity : size };
     }
     if (!(await reader.fill(Math.min(size, EXTENSIBLE_FORMAT_BYTES)))) break;
-    if (id === 'fmt ') format = readFormat(reader, size, littleEndian);
-    if (id === 'ds64' && size >= 16) longDataBytes = reader.uint32(8, true) + 2 ** 32 * reader.uint32(12, true);
+    if (id === 'fmt ') format = readFormat(reader, size);
+    if (id === 'ds64' && size >= 16) longDataBytes = reader.uint32(8) + 2 ** 32 * reader.uint32(12);
     await reader.skip(size);
     // A chunk of odd size is padded, but some writers forget. No chunk's name begins with a zero or a space.
     if (size % 2 === 1 && (await reader.fill(1)) && reader.peek(1)[0] <= 0x20) reader.take(1);

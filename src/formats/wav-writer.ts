@@ -1,6 +1,5 @@
 // Headers of WAV files. Without a length, the lengths stay unset, as FFmpeg leaves them in a pipe.
 // Past 4 GiB a header is that of RF64 (EBU Tech 3306), which is longer.
-import { asciiBytes } from './text.js';
 import { G722_TAG, PCM_TAG } from './wav-reader.js';
 
 const UNSET = 0xffffffff;
@@ -22,7 +21,7 @@ function uint64(value: number): number[] {
 }
 
 function chunk(id: string, size: number, body: Iterable<number> = []): number[] {
-  return [...asciiBytes(id), ...uint32(size), ...body];
+  return [...Buffer.from(id), ...uint32(size), ...body];
 }
 
 function format(tag: number, sampleRate: number, bits: number, channels: number): number[] {
@@ -30,13 +29,8 @@ function format(tag: number, sampleRate: number, bits: number, channels: number)
   return [uint16(tag), uint16(channels), uint32(sampleRate), uint32(byteRate), uint16(blockBytes), uint16(bits)].flat();
 }
 
-/** What must follow the audio: RIFF fills every chunk to an even length. */
-export function wavPadding(dataBytes: number): Uint8Array {
-  return new Uint8Array(dataBytes % 2);
-}
-
 function header(chunks: number[], dataBytes: number, samples: number): Uint8Array {
-  const wave = asciiBytes('WAVE');
+  const wave = Buffer.from('WAVE');
   const riffBytes = wave.length + chunks.length + CHUNK_HEADER_BYTES + 2 * Math.ceil(dataBytes / 2);
   if (dataBytes === Infinity || Math.max(riffBytes, samples) < UNSET) {
     return Uint8Array.from(chunk('RIFF', riffBytes, [...wave, ...chunks, ...chunk('data', dataBytes)]));
@@ -59,9 +53,4 @@ export function g722WavHeader(dataBytes = Infinity): Uint8Array {
     dataBytes,
     samples,
   );
-}
-
-/** Little-endian, as WebAssembly's memory is. */
-export function bytesOfSamples(samples: Int16Array): Uint8Array {
-  return new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
 }

@@ -8,10 +8,6 @@ export function hexSsrc(ssrc: number): string {
   return ssrc.toString(16).toUpperCase().padStart(8, '0');
 }
 
-export function percent(part: number, whole: number): string {
-  return `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
-}
-
 /** Such as "25 (5.0%)", or with the word "25 lost (5.0%)". */
 export function lostShare(counts: { lostPackets: number; lostPercent: number }, word = ''): string {
   return `${counts.lostPackets}${word && ` ${word}`} (${counts.lostPercent.toFixed(1)}%)`;

@@ -4,17 +4,11 @@ import { wrongType } from '../codec/checks.js';
 import { RtpReceiver } from '../rtp/playout/receiver.js';
 import { startPacer } from './pacer.js';
 
-/** Signed 16-bit little-endian mono audio at the receiver's rate, in real time. */
-export interface PcmStream extends Readable {
-  /** Frames that were left out because the reader was more than two seconds behind. */
-  readonly droppedFrames: number;
-  /** Ends the stream after the audio that the receiver still holds. Until then its timer keeps the process alive. */
-  stop(): void;
-}
-
 const MAX_UNREAD_MS = 2000;
 
-class PacedStream extends Readable implements PcmStream {
+/** Signed 16-bit little-endian mono audio at the receiver's rate, in real time. */
+export class PcmStream extends Readable {
+  /** Frames that were left out because the reader was more than two seconds behind. */
   droppedFrames = 0;
   readonly #receiver: RtpReceiver;
   readonly #stopPacer: () => void;
@@ -34,6 +28,7 @@ class PacedStream extends Readable implements PcmStream {
     });
   }
 
+  /** Ends the stream after the audio that the receiver still holds. Until then its timer keeps the process alive. */
   stop(): void {
     if (this.#hasStopped || this.destroyed) return;
     this.#hasStopped = true;
@@ -69,5 +64,5 @@ class PacedStream extends Readable implements PcmStream {
 /** Pulls the receiver on time, from now on. Push to it with times from `performance.now()`, as `listenUdp` does. */
 export function createPcmStream(receiver: RtpReceiver): PcmStream {
   if (!(receiver instanceof RtpReceiver)) throw wrongType('receiver', 'an RtpReceiver', receiver);
-  return new PacedStream(receiver);
+  return new PcmStream(receiver);
 }

@@ -5,6 +5,7 @@ import { FormatError } from '../formats/format-error.js';
 import { readG192, type G722Bitrate } from '../formats/g192.js';
 import { ILBC_FRAME_BYTES, readLbcMode } from '../formats/lbc.js';
 import { readWavData } from '../formats/wav-reader.js';
+import type { Frame } from './frame-recorder.js';
 import { readAudioHeader, readPcm, type AudioFile } from './pcm-input.js';
 
 export const DEFAULT_PTIME_MS = 20;
@@ -14,20 +15,14 @@ export interface PacketOptions {
   bitrate?: G722Bitrate | undefined;
 }
 
-/**
- * `payload` is null if the file marks it as lost, and is valid only during the call. `bitrate` is given where it may
- * change from one payload to the next.
- */
-export type PacketHandler = (payload: Uint8Array | null, samples: number, bitrate?: G722Bitrate) => void;
-
 export interface PacketInput {
   readonly description: string;
   /** What to give `createDecoder`. */
   readonly codecOptions: { codec: Codec; frameMs: number; bitrate: G722Bitrate | undefined };
   /** The time that one flag of a loss pattern stands for: one payload, or several frames of a G.192 file. */
   readonly ptime: number;
-  /** The last packet may be shorter than the others. */
-  forEachPacket(handle: PacketHandler): Promise<void>;
+  /** The last packet may be shorter than the others. A payload is valid only during its call. */
+  forEachPacket(handle: (frame: Frame) => void): Promise<void>;
 }
 
 /** Codecs whose payloads can be cut at any millisecond. */
@@ -50,7 +45,9 @@ function cutIntoPackets(
     codecOptions: { codec, frameMs: ptime, bitrate },
     ptime,
     forEachPacket: (handle) =>
-      reader.forEachUnit(ptime * bytesPerMs, (payload) => handle(payload, payload.length * samplesPerByte)),
+      reader.forEachUnit(ptime * bytesPerMs, (payload) =>
+        handle({ payload, samples: payload.length * samplesPerByte }),
+      ),
   };
 }
 
@@ -79,8 +76,10 @@ async function openG192(file: AudioFile, options: PacketOptions): Promise<Packet
     ptime: checkWholeFrames(options.ptime ?? frameMs, frameMs),
     async forEachPacket(handle) {
       for await (const frame of frames) {
-        if (frame) handle(frame.octets, 16 * frameMs, limited(frame.bitrate));
-        else handle(null, 16 * frameMs);
+        const samples = 16 * frameMs;
+        handle(
+          frame ? { payload: frame.octets, samples, bitrate: limited(frame.bitrate) } : { payload: null, samples },
+        );
       }
     },
   };
@@ -99,7 +98,7 @@ async function openLbc(file: AudioFile, options: PacketOptions): Promise<PacketI
       file.reader.forEachUnit(packetBytes, (bytes) => {
         const frames = Math.floor(bytes.length / frameBytes);
         const spare = bytes.length % frameBytes;
-        if (frames > 0) handle(bytes.subarray(0, frames * frameBytes), 8 * frameMs * frames);
+        if (frames > 0) handle({ payload: bytes.subarray(0, frames * frameBytes), samples: 8 * frameMs * frames });
         if (spare > 0) file.warn(`it is cut short: its last ${spare} bytes are part of an iLBC frame`);
       }),
   };

@@ -1,4 +1,5 @@
 // A WAV or signed linear file as mono 16-bit samples at one rate.
+import { bytesOf } from '../codec/frame-options.js';
 import { createDecoder } from '../codec/index.js';
 import { MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, RecordingResampler } from '../codec/resampler.js';
 import type { ByteReader } from '../formats/byte-reader.js';
@@ -7,7 +8,6 @@ import { FormatError, type Warn } from '../formats/format-error.js';
 import { isSln, slnHeader } from '../formats/sln.js';
 import { readWavData, readWavHeader, type WavHeader } from '../formats/wav-reader.js';
 import { monoConverter } from '../formats/wav-samples.js';
-import { bytesOfSamples } from '../formats/wav-writer.js';
 
 export interface AudioFile {
   readonly format: FileFormat;
@@ -42,7 +42,7 @@ export async function* readPcm(file: AudioFile, header: WavHeader, sampleRate: n
   const toMono = monoConverter(header, expansionOf(header));
   const resampler = new RecordingResampler(header.sampleRate, sampleRate);
   for await (const block of readWavData(file.reader, header, file.warn)) {
-    yield bytesOfSamples(resampler.process(toMono(block)));
+    yield bytesOf(resampler.process(toMono(block)));
   }
-  yield bytesOfSamples(resampler.flush());
+  yield bytesOf(resampler.flush());
 }

@@ -55,15 +55,15 @@ export async function recordFile(
   const sequence = loss?.();
   let [samples, packets, lostPackets, lastLostPacket] = [0, 0, 0, 0];
   let isDropped = false;
-  await input.forEachPacket((payload, frameSamples, bitrate) => {
+  await input.forEachPacket((frame) => {
     if (samples >= packets * packetSamples) {
       isDropped = sequence?.dropsNext() ?? false;
       packets++;
     }
-    samples += frameSamples;
-    if (isDropped) payload = null;
+    samples += frame.samples;
+    const payload = isDropped ? null : frame.payload;
     if (!payload && lastLostPacket < packets) [lostPackets, lastLostPacket] = [lostPackets + 1, packets];
-    recorder.write({ payload, samples: frameSamples, bitrate });
+    recorder.write(isDropped ? { payload, samples: frame.samples } : frame);
   });
   if (packets === 0) throw new FormatError('it is too short: it has no audio');
   sequence?.end?.(samples < packets * packetSamples);

@@ -16,10 +16,5 @@ export type FrameHandler = (frame: Frame) => void;
 /** Far above tcpdump's snap length of 262144. A greater length is damage, and must not be buffered. */
 export const MAX_RECORD_BYTES = 16 * 1024 * 1024;
 
-export function cutShortAfter(frames: number): string {
-  return `it is cut short after packet ${frames}. Everything before the cut was read`;
-}
-
-export function damagedAfter(frames: number): string {
-  return `it is damaged after packet ${frames}. Everything before the damage was read`;
-}
+/** Why a reading ended before the file did, if it did. */
+export type Flaw = 'cut short' | 'damaged' | undefined;

@@ -21,7 +21,9 @@ export async function readCapture(chunks: ByteSource, handlers: TransportHandler
   const reader = new ByteReader(settling(chunks, handlers));
   const dissector = new Dissector(handlers);
   await reader.fill(4);
-  await (isPcapng(reader) ? readPcapng : readPcap)(reader, (frame) => dissector.dissect(frame), warn);
+  const flaw = await (isPcapng(reader) ? readPcapng : readPcap)(reader, (frame) => dissector.dissect(frame));
+  const place = flaw === 'damaged' ? 'damage' : 'cut';
+  if (flaw) warn(`it is ${flaw} after packet ${dissector.counts.frames}. Everything before the ${place} was read`);
   await handlers.settle?.();
   return dissector.counts;
 }

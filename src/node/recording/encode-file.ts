@@ -1,13 +1,14 @@
 // A WAV or signed linear file, encoded as G.722, iLBC or G.711.
 import { extname } from 'node:path';
 import { checkChoice, checkOptionNames, outOfRange } from '../../codec/checks.js';
+import { bytesOf } from '../../codec/frame-options.js';
 import { createEncoder, MAX_PACKET_MS, type Codec } from '../../codec/index.js';
 import { ByteReader } from '../../formats/byte-reader.js';
 import { formatOfExtension } from '../../formats/detect.js';
 import { FormatError } from '../../formats/format-error.js';
 import { g192Frame, G722_BITRATES, type G722Bitrate } from '../../formats/g192.js';
 import { lbcHeader, type IlbcFrameMs } from '../../formats/lbc.js';
-import { bytesOfSamples, g722WavHeader, wavPadding } from '../../formats/wav-writer.js';
+import { g722WavHeader } from '../../formats/wav-writer.js';
 import { DEFAULT_PTIME_MS } from '../../recording/packet-input.js';
 import { readAudioHeader, readPcm, type AudioFile } from '../../recording/pcm-input.js';
 import { LARGE_CHUNK_BYTES } from './descriptors.js';
@@ -20,7 +21,6 @@ interface Container {
   /** The last frame is filled with silence up to a multiple of this. By default, to a whole frame. */
   readonly stepSamples?: number;
   header?(frameMs: number, dataBytes?: number): Uint8Array;
-  padding?(dataBytes: number): Uint8Array;
   wrap?(payload: Uint8Array, bitrate: G722Bitrate): Uint8Array;
 }
 
@@ -28,13 +28,7 @@ const CONTAINERS = {
   g722: { description: 'raw G.722', codec: 'g722', stepSamples: 2 },
   lbc: { description: 'iLBC', codec: 'ilbc', header: (frameMs) => lbcHeader(frameMs as IlbcFrameMs) },
   g192: { description: 'G.722 in G.192 form', codec: 'g722', wrap: g192Frame },
-  wav: {
-    description: 'G.722 WAV',
-    codec: 'g722',
-    stepSamples: 2,
-    header: (_, dataBytes) => g722WavHeader(dataBytes),
-    padding: wavPadding,
-  },
+  wav: { description: 'G.722 WAV', codec: 'g722', stepSamples: 2, header: (_, dataBytes) => g722WavHeader(dataBytes) },
   pcmu: { description: 'raw µ-law', codec: 'pcmu', stepSamples: 1 },
   pcma: { description: 'raw A-law', codec: 'pcma', stepSamples: 1 },
 } satisfies Record<string, Container>;
@@ -88,14 +82,14 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
   const { ptime: frameMs = DEFAULT_PTIME_MS, bitrate = 64000 } = options;
   const format = outputFormat(path, options.format);
   checkSettings(format, frameMs, options.bitrate);
-  const { codec, description, stepSamples, header, padding, wrap }: Container = CONTAINERS[format];
+  const { codec, description, stepSamples, header, wrap }: Container = CONTAINERS[format];
   const encoder = createEncoder({ codec, frameMs });
   const { sampleRate } = encoder;
   const frameSamples = (sampleRate * frameMs) / 1000;
   const step = stepSamples ?? frameSamples;
   // Unless each frame is wrapped, they are encoded in the longest packet that an encoder takes.
   const frame = new Int16Array(frameSamples * (wrap ? 1 : Math.floor(MAX_PACKET_MS / frameMs)));
-  const frameBytes = bytesOfSamples(frame);
+  const frameBytes = bytesOf(frame);
 
   const opened = await openInput(input);
   async function encode(file: AudioFile): Promise<EncodedFile> {
@@ -114,8 +108,8 @@ export async function encodeFile(input: Input, path: string, options: EncodeFile
       const samples = pcm.position / 2;
       if (samples === 0) throw new FormatError('it is too short: it has no audio');
       const dataBytes = output.bodyBytes;
-      // In a pipe the length stays unset, so a reader would take the padding for audio.
-      if (padding && output.isSeekable) output.write(padding(dataBytes));
+      // RIFF fills a chunk to an even length. In a pipe the length stays unset, so a reader would take that for audio.
+      if (format === 'wav' && output.isSeekable) output.write(new Uint8Array(dataBytes % 2));
       if (header) output.setHeader(header(frameMs, dataBytes));
       output.commit();
       const sizes = { sampleRate, samples, seconds: samples / sampleRate, bytes: output.byteLength };

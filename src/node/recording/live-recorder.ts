@@ -5,6 +5,7 @@ import { checkOptionNames } from '../../codec/checks.js';
 import { count } from '../../formats/words.js';
 import { Listener } from '../../recording/listener.js';
 import { RtpRecorder, type Outcome, type RtpRecorderOptions } from '../../recording/recorder.js';
+import { outputTo } from '../../recording/renderer.js';
 import type { StreamSink } from '../../recording/sinks.js';
 import { summarise, type Recording } from '../../recording/summary.js';
 import type { PayloadTypes } from '../../rtp/wire/payload-types.js';
@@ -48,10 +49,6 @@ function recordEveryPacket(wav: LiveWav, options: Settings): Sink {
   };
 }
 
-function recordPlayout(wav: LiveWav, options: Settings): Sink {
-  return new Listener({ ...options, sampleRate: wav.sampleRate, onAudio: (pcm) => wav.write(pcm) });
-}
-
 /** From the first audio on, its file is valid WAV under its own name. It has no socket, timer or clock. */
 export class LiveRecorder {
   readonly #wav: LiveWav;
@@ -71,7 +68,9 @@ export class LiveRecorder {
     const types = { ...(sdp !== undefined && receivedTypesOf(sdp, undefined)), ...namedTypesOf(payloadTypes) };
     this.#warn = warn;
     this.#wav = new LiveWav(path, { sampleRate: 16000, channels: 1 }, inputs);
-    this.#sink = (playout ? recordPlayout : recordEveryPacket)(this.#wav, settings);
+    this.#sink = playout
+      ? new Listener({ ...settings, sampleRate: this.#wav.sampleRate, ...outputTo(this.#wav) })
+      : recordEveryPacket(this.#wav, settings);
     this.#guesser = new TypeGuesser(this.#sink, types);
   }
 

@@ -1,8 +1,9 @@
 // A recording that cannot be made again. From its first audio on it is a valid WAV file under its own name, so that
 // neither a full disk nor SIGKILL loses what was heard.
 import * as fs from 'node:fs';
+import { bytesOf } from '../../codec/frame-options.js';
 import { RecordingResampler } from '../../codec/resampler.js';
-import { bytesOfSamples, pcmWavHeader } from '../../formats/wav-writer.js';
+import { pcmWavHeader } from '../../formats/wav-writer.js';
 import { duration } from '../../formats/words.js';
 import { replaceHeader, writeAll } from './descriptors.js';
 import { causeOf, writing } from './errors.js';
@@ -77,7 +78,7 @@ export class LiveWav extends WavWriter {
 
   #writeAt(firstSample: number, pcm: Int16Array): void {
     const descriptor = (this.#descriptor ??= this.#putInPlace());
-    writeAll(descriptor, bytesOfSamples(pcm), this.#headerBytes + 2 * firstSample);
+    writeAll(descriptor, bytesOf(pcm), this.#headerBytes + 2 * firstSample);
     this.#setLength(descriptor, Math.max(this.#fileSamples, firstSample + pcm.length));
   }
 

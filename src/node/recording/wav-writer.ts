@@ -1,5 +1,6 @@
 // The one writer of PCM WAV files. Past 4 GiB it writes RF64.
-import { bytesOfSamples, pcmWavHeader } from '../../formats/wav-writer.js';
+import { bytesOf } from '../../codec/frame-options.js';
+import { pcmWavHeader } from '../../formats/wav-writer.js';
 import type { AudioFormat, AudioSink } from '../../recording/sinks.js';
 import type { AudioBlock } from './audio-blocks.js';
 import { OutputFile, type Inputs } from './output-file.js';
@@ -28,7 +29,7 @@ export class WavWriter implements AudioSink {
 
   write(pcm: Int16Array): void {
     if (this.file.byteLength === 0) this.file.setHeader(pcmWavHeader(this.sampleRate, Infinity, this.#channels));
-    if (this.#last?.pcm !== pcm) this.#last = { pcm, bytes: bytesOfSamples(pcm) };
+    if (this.#last?.pcm !== pcm) this.#last = { pcm, bytes: bytesOf(pcm) };
     this.file.write(this.#last.bytes);
     this.samples += pcm.length / this.#channels;
   }

@@ -2,7 +2,7 @@
 import { checkChoice, wrongType } from '../../codec/checks.js';
 import { agree, type AgreedFormat, type Agreement, type Party } from './agreement.js';
 import { AUDIO_NAMES, type AudioName, type PayloadFormat, type PayloadName } from './payload-types.js';
-import { describeEncoding, parseSdp, type SdpMedia } from './sdp.js';
+import { describeEncoding, parseSdp, type SdpSection } from './sdp.js';
 
 export interface SrtpOption {
   /** `external` says that you encrypt and decrypt the datagrams yourself. Without it, an `sdp` that needs SRTP throws. */
@@ -99,7 +99,7 @@ export function listsEvent({ described }: AgreedFormat, code: number): boolean {
 }
 
 /** The packet time that a party asks for, in whole frames of the codec. */
-export function packetMsFor({ ptimeMs = 20, maxPtimeMs = MAX_FRAME_MS }: SdpMedia, audio: AgreedFormat): number {
+export function packetMsFor({ ptimeMs = 20, maxPtimeMs = MAX_FRAME_MS }: SdpSection, audio: AgreedFormat): number {
   const stepMs = audio.frameMs ?? 10;
   return stepMs * Math.max(1, Math.floor(Math.min(ptimeMs, maxPtimeMs, MAX_FRAME_MS) / stepMs));
 }

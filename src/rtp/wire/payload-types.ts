@@ -2,6 +2,7 @@
 import { checkChoice, checkOptionNames, describe, outOfRange, wrongType } from '../../codec/checks.js';
 import { CODECS, LINEAR_RATES, LINEAR_RATES_TEXT, MAX_PACKET_MS, type Codec } from '../../codec/codecs.js';
 import { ILBC_FRAME_BYTES } from '../../formats/lbc.js';
+import { kernels } from '../../wasm/kernels.js';
 import { checkWholeNumber } from './checks.js';
 
 /** A codec, or `l16`: linear samples in network byte order (RFC 3551, section 4.5.11), where `pcm` is little-endian. */
@@ -30,13 +31,9 @@ export type PayloadTypes = Readonly<Record<number, PayloadName | PayloadFormat>>
 
 export type PayloadMap = ReadonlyMap<number, Readonly<PayloadFormat>>;
 
-export const CODEC_RATES: Readonly<Record<Codec, number>> = {
-  g722: 16000,
-  ilbc: 8000,
-  pcmu: 8000,
-  pcma: 8000,
-  pcm: 16000,
-};
+export const CODEC_RATES = Object.fromEntries(
+  CODECS.map((codec, number) => [codec, kernels.codecSampleRate(number)]),
+) as Readonly<Record<Codec, number>>;
 export const STATIC_TYPES: Readonly<Record<number, PayloadFormat>> = {
   0: { name: 'pcmu' },
   8: { name: 'pcma' },

@@ -16,8 +16,8 @@ export interface SdpEncoding {
 
 export type Direction = 'sendrecv' | 'sendonly' | 'recvonly' | 'inactive';
 
-/** What a section says of its media. */
-export interface SdpMedia {
+/** One `m=` section, with all that is needed to answer it. */
+export interface SdpSection {
   readonly address?: string | undefined;
   /** The first, if it has several. */
   readonly port: number;
@@ -28,10 +28,6 @@ export interface SdpMedia {
   readonly maxPtimeMs?: number | undefined;
   /** Those that the `m=` line lists, in its order, which is that of preference. */
   readonly encodings: ReadonlyMap<number, SdpEncoding>;
-}
-
-/** One `m=` section, with all that is needed to answer it. */
-export interface SdpSection extends SdpMedia {
   /** Such as `audio` or `video`. */
   readonly type: string;
   /** Such as `RTP/AVP`. */
@@ -151,15 +147,13 @@ function supportedName({ name, clockRate, channels }: SdpEncoding): PayloadName 
   return found !== 'l16' || LINEAR_RATES.includes(clockRate) ? found : undefined;
 }
 
-/** RFC 3264, section 6: port 0 rejects a section. RTSP gives it to sections in use, so those count if no other does. */
-function liveSections(media: readonly SdpMedia[]): readonly SdpMedia[] {
-  const live = media.filter(({ port }) => port !== 0);
-  return live.length > 0 ? live : media;
-}
-
 /** Where sections give one number different meanings, the last wins. */
-export function payloadTypesOf(media: readonly SdpMedia[]): Record<number, PayloadFormat> {
-  const encodings = liveSections(media).flatMap((section) => [...section.encodings]);
+export function payloadTypesOf(
+  media: readonly Pick<SdpSection, 'port' | 'encodings'>[],
+): Record<number, PayloadFormat> {
+  // RFC 3264, section 6: port 0 rejects a section. RTSP gives it to sections in use, so those count if no other does.
+  const live = media.filter(({ port }) => port !== 0);
+  const encodings = (live.length > 0 ? live : media).flatMap((section) => [...section.encodings]);
   // RFC 3952, section 5: 20 ms only if both sides ask for it.
   const frameMs = encodings.some(([, each]) => supportedName(each) === 'ilbc' && each.mode !== 20) ? 30 : 20;
   const payloadTypes: Record<number, PayloadFormat> = {};
