@@ -3,14 +3,15 @@ import type { CaptureCounts } from '../formats/capture/index.js';
 import { describeLinkType } from '../formats/capture/link-layers.js';
 import { count, hexSsrc, listOf } from '../formats/words.js';
 import { SUPPORTED_AUDIO } from '../rtp/wire/payload-types.js';
+import type { Signalling } from './call.js';
 import type { Dialog } from './dialog.js';
 import { isCodec, type IdentifiedFlow, type Payload } from './identify.js';
 
 export const NO_PAYLOAD_FITS = 'no payload has a length that its codec allows';
 const CAPTURE_WHOLE = 'Capture whole packets, as with tcpdump -s 0';
 
-function describeResponse(response: Dialog['response']): string {
-  return response ? `${response.status} ${response.reason}`.trim() : 'no response';
+export function describeResponse(response: Pick<Signalling, 'status' | 'reason'> | undefined): string {
+  return response?.status ? `${response.status} ${response.reason}`.trim() : 'no response';
 }
 
 export function whyNoStreams(counts: CaptureCounts, dialogs: readonly Dialog[]): string {

@@ -1,7 +1,8 @@
 // What both pages share: one HTML file that holds its own audio, style and script, and the viewer's controls.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { bytesOfSamples, pcmWavHeader } from '../formats/wav-writer.js';
+import { bytesOf } from '../codec/frame-options.js';
+import { pcmWavHeader } from '../formats/wav-writer.js';
 import { html, Markup } from './html.js';
 import { STYLE } from './style.js';
 import type { ViewerData } from './viewer/data.js';
@@ -38,7 +39,7 @@ export function renderTrackChoice(name: string, index: number, isChosen: boolean
 
 /** The browser's own player stands in until the script has run, and where scripts are not allowed. */
 export function renderAudio(samples: Int16Array, { sampleRate, channels }: ViewerData): Markup {
-  const wav = Buffer.concat([pcmWavHeader(sampleRate, samples.byteLength, channels), bytesOfSamples(samples)]);
+  const wav = Buffer.concat([pcmWavHeader(sampleRate, samples.byteLength, channels), bytesOf(samples)]);
   const base64 = new Markup([Buffer.from(wav.toString('base64'), 'latin1')]);
   return html`<audio controls preload="none" src="data:audio/wav;base64,${base64}"></audio>`;
 }

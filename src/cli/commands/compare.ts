@@ -3,20 +3,14 @@ import { Command, InvalidArgumentError } from 'commander';
 import { count } from '../../formats/words.js';
 import { OutputFile } from '../../node/recording.js';
 import { compareConcealers, MAX_INPUT_SECONDS, MAX_PAGE_SECONDS, renderComparison } from '../../report/index.js';
+import type { ComparisonOptions } from '../../report/index.js';
 import { withInput } from '../io/files.js';
 import { report, showProgress } from '../io/messages.js';
 import * as shared from '../options/shared.js';
 
 const MAX_CURVES = 8;
 
-interface CompareFlags extends shared.SharedFlags {
-  concealment?: string[];
-  muting?: string[];
-  model?: string;
-  enhancer: boolean;
-  start?: number;
-  duration?: number;
-}
+type CompareFlags = shared.SharedFlags & Omit<ComparisonOptions, 'loss'>;
 
 const HELP = `
 The page holds at most ${MAX_PAGE_SECONDS} s, of an input of at most an hour.
@@ -39,15 +33,16 @@ function compare(path: string, flags: CompareFlags): Promise<void> {
   const output = new OutputFile(flags.output, [path, flags.loss, flags.model, ...(flags.muting ?? [])]);
   return withInput(path, { format: flags.format, quiet: true }, async (file, name) => {
     const { loss, payloadTypes } = await shared.readPacketOptions(file, name, flags);
-    const { input, longestBurstMs, excerpt, tracks, ...comparison } = await compareConcealers(
+    const comparison = await compareConcealers(
       file,
       { ...flags, loss, payloadTypes, enhancer: flags.enhancer ? undefined : false },
       (done, total) => flags.quiet || showProgress(`Decoding ${Math.floor((100 * done) / total)}%`),
     );
+    const { input, longestBurstMs, excerpt, tracks } = comparison;
     const facts: Record<string, string> = { ...comparison.facts };
     if (flags.loss !== undefined) facts['Simulated loss'] = basename(flags.loss);
     if (flags.seed !== undefined) facts.Seed = `${flags.seed}`;
-    for (const piece of renderComparison({ inputName: basename(name), facts, excerpt, tracks })) output.write(piece);
+    for (const piece of renderComparison({ ...comparison, facts }, basename(name))) output.write(piece);
     output.commit();
 
     const { codec, ptime, sampleRate, packets, expectedPackets, lostPackets, lostPercent, bursts } = input;

@@ -25,19 +25,16 @@ export interface SharedFlags extends ReportOptions {
   stereo?: boolean;
 }
 
-export function wholeNumber(lowest: number, highest: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= lowest && Number(text) <= highest) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from ${lowest} to ${highest}.`);
+/** The result takes a range, and gives the parser of an option. */
+function numberLike(pattern: RegExp, what: string): (lowest: number, highest: number) => (text: string) => number {
+  return (lowest, highest) => (text) => {
+    if (pattern.test(text) && Number(text) >= lowest && Number(text) <= highest) return Number(text);
+    throw new InvalidArgumentError(`It must be ${what} from ${lowest} to ${highest}.`);
   };
 }
 
-export function seconds(lowest: number, highest: number): (text: string) => number {
-  return (text) => {
-    if (/^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) >= lowest && Number(text) <= highest) return Number(text);
-    throw new InvalidArgumentError(`It must be a number of seconds from ${lowest} to ${highest}.`);
-  };
-}
+export const wholeNumber = numberLike(/^\d+$/, 'a whole number');
+export const seconds = numberLike(/^(\d+\.?\d*|\.\d+)$/, 'a number of seconds');
 
 export const parsePtime = wholeNumber(1, MAX_PACKET_MS);
 

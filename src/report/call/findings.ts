@@ -1,9 +1,10 @@
 // The sentences of a verdict, for someone who does not know RTP.
-import type { Call, Loss, Side, Signalling } from '../../capture/call.js';
-import { count, percent } from '../../formats/words.js';
+import type { Call, Loss, Side } from '../../capture/call.js';
+import { count } from '../../formats/words.js';
 import { sumOf } from '../../recording/summary.js';
 import { formatLength, formatTime, lengthOf, type Span } from '../viewer/time.js';
 import { pausesInSilence, silencesOf, spanOf, type Fault } from './faults.js';
+import { sentMsOf, totalMsOf } from './heard-losses.js';
 import { listenerOf } from './parties.js';
 
 const MAX_TOLD_HOLDS = 3;
@@ -12,11 +13,8 @@ const LONG_PAUSE_SECONDS = 5;
 const BREAKING_PERCENT = 10;
 
 const when = ({ start, end }: Span): string => `from ${formatTime(Math.max(0, start), 0)} to ${formatTime(end, 0)}`;
-const shareOf = (part: number, whole: number): string => percent(part, whole).replace(/^0\.0%/, 'under 0.1%');
-
-export function describeOutcome({ status, reason }: Signalling): string {
-  return status === null ? 'no response' : `${status} ${reason}`.trim();
-}
+const shareOf = (part: number, whole: number): string =>
+  `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`.replace(/^0\.0%/, 'under 0.1%');
 
 /** What follows the rating in a headline. */
 export function summariseFault(fault: Fault, side: Side): string {
@@ -52,11 +50,7 @@ export function describeFault(fault: Fault, call: Call, index: number): string {
 
 export function describeLosses(side: Side, losses: readonly Loss[]): string[] {
   if (losses.length === 0) return side.losses.length === 0 ? ['All the audio arrived at the capture point.'] : [];
-  const hiddenMs = sumOf(side.relay?.hiddenLosses ?? [], ({ durationMs }) => durationMs);
-  const share = shareOf(
-    sumOf(losses, ({ durationMs }) => durationMs),
-    side.lostAudioMs + side.receivedAudioMs + hiddenMs,
-  );
+  const share = shareOf(totalMsOf(losses), sentMsOf(side));
   const longest = losses.reduce((one, other) => (other.durationMs > one.durationMs ? other : one));
   const gap = `${formatLength(longest.durationMs / 1000)} at ${formatTime(longest.atSeconds)}`;
   const lost = `In all, ${share} of the audio never arrived`;
@@ -92,14 +86,10 @@ export function describePlaces({ receiverReports: reports, relay, lostPackets }:
 
 /** The longest silence that is no clear fault, but may be one. */
 export function describeSilence(call: Call, side: Side, faults: readonly Fault[]): string[] {
-  const silences = silencesOf(call, side).filter(({ start }) =>
-    faults.every(({ atSeconds }) => Math.abs(atSeconds - start) > 0.01),
-  );
-  const longest = silences.reduce<Span>((one, other) => (lengthOf(other) > lengthOf(one) ? other : one), {
-    start: 0,
-    end: 0,
-  });
-  if (lengthOf(longest) < LONG_PAUSE_SECONDS) return [];
+  const [longest] = silencesOf(call, side)
+    .filter(({ start }) => faults.every(({ atSeconds }) => Math.abs(atSeconds - start) > 0.01))
+    .sort((one, other) => lengthOf(other) - lengthOf(one));
+  if (!longest || lengthOf(longest) < LONG_PAUSE_SECONDS) return [];
   const cause = pausesInSilence(call, side)
     ? 'This side sends nothing in silence, so that may be normal.'
     : 'That is normal while ringing or on hold, which only SIP would show.';

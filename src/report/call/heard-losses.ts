@@ -1,5 +1,7 @@
 // The losses that a side's listener had, which are not always those of the capture.
 import type { Call, Loss, Side } from '../../capture/call.js';
+import { round } from '../../formats/words.js';
+import { sumOf } from '../../recording/summary.js';
 import type { Span } from '../viewer/time.js';
 
 /** A report comes this much after the last packet that it counts, at most. */
@@ -13,8 +15,15 @@ export interface LostSpan extends Span {
   readonly gaps: number;
 }
 
+export const totalMsOf = (losses: readonly Loss[]): number => sumOf(losses, ({ durationMs }) => durationMs);
+
+/** All the audio that the side's talker sent. */
+export function sentMsOf({ receivedAudioMs, lostAudioMs, relay }: Side): number {
+  return receivedAudioMs + lostAudioMs + totalMsOf(relay?.hiddenLosses ?? []);
+}
+
 export function spanOfLoss({ atSeconds, durationMs }: Loss): LostSpan {
-  return { start: atSeconds, end: Number((atSeconds + durationMs / 1000).toFixed(3)), lostMs: durationMs, gaps: 1 };
+  return { start: atSeconds, end: round(atSeconds + durationMs / 1000), lostMs: durationMs, gaps: 1 };
 }
 
 /** Those that the listener's reports do not count. Each report accounts for the next so many missing packets. */

@@ -1,5 +1,6 @@
 // A call's worst moments, and which of its audio a page holds.
 import type { Call } from '../../capture/call.js';
+import { round } from '../../formats/words.js';
 import { spanAround, type Span } from '../viewer/time.js';
 import { heardLosses } from './heard-losses.js';
 
@@ -28,15 +29,8 @@ function* momentsOf(call: Call, side: number): Generator<Moment & { stretch: num
     while (losses[end]?.atSeconds < atSeconds + MOMENT_SECONDS) lostMs += losses[end++].durationMs;
     if (atSeconds - losses[first - 1]?.atSeconds >= MOMENT_SECONDS) stretch++;
     const last = losses[end - 1];
-    const seconds = last.atSeconds - atSeconds + last.durationMs / 1000;
-    yield {
-      side,
-      atSeconds,
-      seconds: Number(seconds.toFixed(3)),
-      lostMs: Math.round(lostMs),
-      losses: end - first,
-      stretch,
-    };
+    const seconds = round(last.atSeconds - atSeconds + last.durationMs / 1000);
+    yield { side, atSeconds, seconds, lostMs: Math.round(lostMs), losses: end - first, stretch };
     lostMs -= durationMs;
   }
 }

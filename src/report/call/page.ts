@@ -1,5 +1,6 @@
 // The page of `voxmend report`: a verdict for each side, and then the evidence.
 import { CHANNELS, type Side } from '../../capture/call.js';
+import { describeResponse } from '../../capture/explain.js';
 import { listOf, lostShare } from '../../formats/words.js';
 import { sumOf } from '../../recording/summary.js';
 import { html, type Markup } from '../html.js';
@@ -7,7 +8,6 @@ import * as page from '../page.js';
 import type { Mark, Row, ViewerData } from '../viewer/data.js';
 import { formatLength, formatTime, lengthOf } from '../viewer/time.js';
 import { HIGH_JITTER_MS } from './faults.js';
-import { describeOutcome } from './findings.js';
 import type { Moment } from './moments.js';
 import type { CallReport } from './report.js';
 import { CODEC_NAMES, marksOf, rowsOf } from './timeline.js';
@@ -194,7 +194,7 @@ function factsOf({ call: { startTime, seconds, signalling, id } }: CallReport, i
   return {
     ...(startTime && { Started: startTime.replace(/T(.{8}).*/, ' $1 UTC') }),
     ...(seconds > 0 && { Length: formatLength(seconds) }),
-    ...(signalling?.outcome === 'failed' && { Outcome: describeOutcome(signalling) }),
+    ...(signalling?.outcome === 'failed' && { Outcome: describeResponse(signalling) }),
     Capture: inputName,
     ...(id && { 'Call-ID': id }),
   };

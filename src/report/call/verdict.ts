@@ -1,11 +1,12 @@
 // How a side of a call sounded to the other: a rating, the faults behind it, and both in words.
 import type { Call, Loss, Side } from '../../capture/call.js';
+import { describeResponse } from '../../capture/explain.js';
 import { count } from '../../formats/words.js';
 import { sumOf } from '../../recording/summary.js';
 import { estimateMos } from '../../rtp/intake/e-model.js';
 import { findFaults, type Fault } from './faults.js';
 import * as words from './findings.js';
-import { heardLosses, reportedLosses } from './heard-losses.js';
+import { heardLosses, reportedLosses, sentMsOf, totalMsOf } from './heard-losses.js';
 import type { Moment } from './moments.js';
 import { listenerOf } from './parties.js';
 
@@ -39,18 +40,10 @@ const MAX_TOLD_FAULTS = 4;
 /** The bounds are for the narrowband scale, so every codec's loss is rated as that of G.711 in 20 ms packets. */
 function rankOfLoss(side: Side, losses: readonly Loss[]): number {
   const reported = reportedLosses(side);
-  const lostMs = sumOf(losses, ({ durationMs }) => durationMs) + sumOf(reported, (span) => span.lostMs);
-  const sentMs =
-    side.receivedAudioMs + side.lostAudioMs + sumOf(side.relay?.hiddenLosses ?? [], ({ durationMs }) => durationMs);
+  const lostMs = totalMsOf(losses) + sumOf(reported, (span) => span.lostMs);
+  const decodedMs = Math.max(0, sentMsOf(side) - lostMs);
   const lossEvents = losses.length + sumOf(reported, ({ gaps }) => gaps);
-  const mos = estimateMos({
-    codec: 'pcmu',
-    sampleRate: 8000,
-    packetMs: 20,
-    decodedMs: Math.max(0, sentMs - lostMs),
-    lostMs,
-    lossEvents,
-  });
+  const mos = estimateMos({ codec: 'pcmu', sampleRate: 8000, packetMs: 20, decodedMs, lostMs, lossEvents });
   return RATINGS.findIndex(({ leastMos }) => Number((mos ?? 1).toFixed(1)) >= leastMos);
 }
 
@@ -75,7 +68,7 @@ function judgeWithoutAudio(
       call.sides[index].streams.length > 0
         ? ['Its audio is from before any answer, such as a ringing tone or an announcement.']
         : [];
-    const outcome = words.describeOutcome(call.signalling);
+    const outcome = describeResponse(call.signalling);
     return {
       headline: `The call never connected: ${outcome}`,
       findings: [`Nobody answered it: the outcome of its SIP INVITE was “${outcome}”.`, ...early],

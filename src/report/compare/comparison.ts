@@ -1,20 +1,18 @@
 // Gathers what the comparison page says and plays.
 import { FormatError } from '../../formats/format-error.js';
 import { duration, lostShare } from '../../formats/words.js';
-import type { ConcealmentOptions, InputFile, ReadCallsOptions } from '../../node/recording.js';
+import type { InputFile } from '../../node/recording.js';
 import type { Facts } from '../page.js';
 import type { Span } from '../viewer/time.js';
 import { chooseCandidates, type CandidateOptions } from './candidates.js';
-import { openSubject, type Decoded, type Subject } from './subject.js';
+import { openSubject, type Decoded, type Subject, type SubjectOptions } from './subject.js';
 import { concealedTracks, decodeExcerpt, type Excerpt, type Track } from './tracks.js';
 
 /** A track of this length adds 5 MB to the page at 16 kHz. */
 export const MAX_PAGE_SECONDS = 120;
 export const MAX_INPUT_SECONDS = 3600;
 
-export interface ComparisonOptions
-  extends CandidateOptions, ReadCallsOptions, Pick<ConcealmentOptions, 'bitrate' | 'enhancer'> {
-  ptime?: number;
+export interface ComparisonOptions extends CandidateOptions, SubjectOptions {
   /** The part of the input to hold, in seconds. */
   start?: number;
   duration?: number;
@@ -26,6 +24,7 @@ export interface Comparison {
   readonly longestBurstMs: number;
   readonly excerpt: Excerpt;
   readonly facts: Facts;
+  /** At least one, and all of the excerpt's length. */
   readonly tracks: readonly Track[];
 }
 
@@ -71,13 +70,9 @@ export async function compareConcealers(
   options: ComparisonOptions,
   onProgress: (done: number, total: number) => void,
 ): Promise<Comparison> {
-  const { payloadTypes, ssrc, ptime, loss, bitrate, enhancer } = options;
-  async function subjectWith(pattern: typeof loss): Promise<Subject> {
-    const subject = await openSubject(file, { payloadTypes, ssrc, loss: pattern }, ptime);
-    return (more, open) => subject({ bitrate, enhancer, ...more }, open);
-  }
-  const damaged = await subjectWith(loss);
-  const received = loss ? await subjectWith(undefined) : damaged;
+  const { loss } = options;
+  const damaged = await openSubject(file, options);
+  const received = loss ? await openSubject(file, { ...options, loss: undefined }) : damaged;
   const { input, losses: allLosses } = await survey(damaged);
   const candidates = await chooseCandidates(input, options);
   const excerpt = chooseExcerpt(file, input, options);

@@ -2,15 +2,8 @@
 import { html, type Markup } from '../html.js';
 import * as page from '../page.js';
 import type { ViewerData } from '../viewer/data.js';
-import type { Excerpt, Track } from './tracks.js';
-
-export interface Comparison {
-  readonly inputName: string;
-  readonly facts: page.Facts;
-  readonly excerpt: Excerpt;
-  /** At least one, and all of the excerpt's length. */
-  readonly tracks: readonly Track[];
-}
+import type { Comparison } from './comparison.js';
+import type { Track } from './tracks.js';
 
 function explainLosses(tracks: readonly Track[]): string {
   const { losses, isReference } = tracks[0];
@@ -37,7 +30,7 @@ function renderGuide(tracks: readonly Track[]): Markup {
   </ul>`;
 }
 
-export function renderComparison({ inputName, facts, excerpt, tracks }: Comparison): Uint8Array[] {
+export function renderComparison({ facts, excerpt, tracks }: Comparison, inputName: string): Uint8Array[] {
   const { sampleRate, first, end } = excerpt;
   const timeline = { start: first / sampleRate, end: end / sampleRate };
   const rows = tracks.map(({ losses }, track) => ({ track, channel: 0, losses }));
