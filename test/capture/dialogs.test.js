@@ -186,6 +186,33 @@ describe('a SIP call stays whole', () => {
   });
 });
 
+describe('the limits on SIP', () => {
+  it('refuse the 100001st call of a capture', async function () {
+    this.timeout(60_000);
+    // Without a Call-ID, each description is a call of its own.
+    const one = pcap([sendTo(0, A, B, sdp('192.0.2.1', 4000, { 0: 'PCMU/8000' }))]);
+    const many = Buffer.concat([one, ...Array(100_000).fill(one.subarray(24))]);
+    expect(await listStreams(many).catch(({ message }) => message)).to.include('more than 100000 SIP calls');
+  });
+
+  it("keep a call's first 64 descriptions", async () => {
+    async function callAfter(moves) {
+      const sip = answered(0, A, B);
+      const placeOf = (move) => `192.0.2.${100 + move}:${6000 + 2 * move}`;
+      for (let move = 1; move <= moves; move++) sip.reinvite(100 + 10 * move, placeOf(move), A);
+      return (await listStreams(captureOf(sip, flow(1, A, placeOf(moves), 1000, 2000))))[0].call?.id;
+    }
+    expect([await callAfter(62), await callAfter(63)]).to.deep.equal(['one', undefined]);
+  });
+
+  it("keep a call's first 512 holds", async () => {
+    const sip = answered(0, A, B);
+    for (let ms = 100; ms < 100 + 20 * 520; ms += 20) sip.reinvite(ms, B, A, 'inactive').reinvite(ms + 10, B, A);
+    const [{ signalling }] = (await readCalls(captureOf(sip, talk(100, 500)))).calls;
+    expect(signalling.holds).to.have.length(512);
+  });
+});
+
 describe('the parties of a call', () => {
   for (const [header, uri] of [
     ['"Sales <EMEA>" <sip:real@a.example>;tag=1', 'sip:real@a.example'],

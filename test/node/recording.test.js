@@ -61,6 +61,29 @@ describe('voxmend/recording', () => {
     expect(await failureOf(writeWav(cli.path('api.wav'), capture.decode()))).to.include('one call');
   });
 
+  it('gives the same audio once it has sorted a capture, also from the temporary file past 32 MB', async () => {
+    const secondsOf = (length) => Array.from({ length }, (_, second) => new Uint8Array(8000).fill(second));
+    const long = talk(secondsOf(4100), { ptime: 1000, payloadType: 0, ssrc: 1 });
+    const short = talk(secondsOf(12), { ptime: 1000, payloadType: 0, ssrc: 2, first: 4100 });
+    const { streams, decode } = await readStreams(captureOf(long, short));
+    const previous = process.env.TMPDIR;
+    process.env.TMPDIR = cli.path('');
+    try {
+      const readings = [];
+      for (let reading = 0; reading < 4; reading++) {
+        const blocks = [];
+        for await (const { samples } of decode({ stream: streams[1] })) blocks.push(Buffer.from(samples.buffer));
+        readings.push(Buffer.concat(blocks));
+      }
+      expect(cli.files()).to.have.length(1);
+      expect(readings[0]).to.have.length(2 * 12 * 8000);
+      expect(readings.every((audio) => audio.equals(readings[0]))).to.equal(true);
+    } finally {
+      if (previous === undefined) delete process.env.TMPDIR;
+      else process.env.TMPDIR = previous;
+    }
+  });
+
   it("gives the command line's summary and file for a stream, with the same simulated loss", async () => {
     cli.write('in.pcap', call);
     const [{ output, ...summary }] = cli.json('decode in.pcap --ssrc b --loss 10% -o cli.wav').streams;

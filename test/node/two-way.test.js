@@ -1,12 +1,11 @@
 import { EventEmitter, on, once } from 'node:events';
-import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { RtpReceiver, RtpSender } from 'voxmend';
 import { listenUdp } from 'voxmend/node';
 import { bindPair, parseRtcp, writeRtcp } from '../../dist/internal/index.js';
 import { datagramOf, eventPayload, SSRC, talk, without } from '../rtp/calls.js';
-import { skipBecause } from '../support/needs.js';
+import { needIPv6Sockets } from '../support/needs.js';
 
 const PACKETS = talk(20).map(datagramOf);
 const OTHER_CALL = talk(20, { ssrc: 2 }).map(datagramOf);
@@ -116,8 +115,7 @@ describe('a two-way socket', () => {
   });
 
   it('speaks IPv4 from an IPv6 socket', async function () {
-    const addresses = Object.values(networkInterfaces()).flat();
-    if (!addresses.some(({ address }) => address === '::1')) skipBecause(this, 'the machine has no IPv6 on loopback');
+    await needIPv6Sockets(this);
     const [caller, udp] = [await phone(), await listen({ host: '::ffff:127.0.0.1', admit: 'first' })];
     await caller.say(udp, ...PACKETS);
     expect(udp.remote).to.eql(caller.address);

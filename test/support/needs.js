@@ -1,5 +1,7 @@
 // What a test needs beyond the checkout. Without it the test is skipped and says why; in CI it fails.
 import { spawnSync } from 'node:child_process';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -66,6 +68,19 @@ export function needGStreamer(context, ...elements) {
   const inspect = needTool(context, 'gst-inspect-1.0');
   const missing = elements.filter((element) => answerOf(inspect, '--exists', element) === undefined);
   if (missing.length > 0) skipBecause(context, `GStreamer lacks ${missing.join(', ')}`);
+}
+
+/** Only a kernel without IPv6 lacks these. A container that has IPv6 turned off, and so no `::1`, still has them. */
+export async function needIPv6Sockets(context) {
+  const socket = createSocket('udp6');
+  const bound = once(socket, 'listening');
+  socket.bind(0, '::ffff:127.0.0.1');
+  const error = await bound.then(
+    () => undefined,
+    (cause) => cause,
+  );
+  socket.close();
+  if (error) skipBecause(context, `the machine has no IPv6 sockets (${error.code})`);
 }
 
 /** The scorer's Python environment. In CI, scripts/python.mjs sets it up on first use. */
