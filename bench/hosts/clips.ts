@@ -1,6 +1,7 @@
 // Speech with its loss patterns, and the score of what a host made of it.
 import { execFile, execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -61,6 +62,6 @@ export async function pesqOf(trials: { said: Int16Array[]; pcm: Int16Array; samp
     ]);
     return stdout.trim().split('\n').map(Number);
   } finally {
-    rmSync(folder, { recursive: true });
+    await rm(folder, { recursive: true });
   }
 }

@@ -1,4 +1,5 @@
 // The table of consumers: two-way calls through a stock server and one with the module, side by side.
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Packet } from '../../test/hosts/asterisk/support/calls.js';
 import {
@@ -9,16 +10,19 @@ import {
   type Track,
 } from '../../test/hosts/asterisk/support/conversations.js';
 import { startAsterisk } from '../../test/hosts/asterisk/support/server.js';
-import { printSection, printTable } from '../speed/print.js';
+import { printSection } from '../speed/print.js';
 import { seededRandom } from '../speed/signals.js';
 import { pesqOf, type Recording } from './clips.js';
 import type { Host } from './load.js';
+import { keepOnTime } from './real-time.js';
+import { printResults, worseCells, type Result } from './verdicts.js';
 
 const CALL_MS = 8000;
 const STALL_MS = 100;
 const STALLS_AT_MS = [1500, 3500, 5500];
-/** Real-time calls differ from run to run. The module is worse only by more than these. */
-const NOISE = { pesq: 0.1, lengthMs: 100 };
+/** Calls during which the machine itself stopped for longer than this were not on the network that was asked for. */
+const MOST_LATE_MS = 15;
+const MOST_TRIES = 3;
 
 type Network = (packets: Packet[], clip: Recording, random: () => number) => Packet[];
 
@@ -44,10 +48,13 @@ export const NETWORKS: Record<string, Network> = {
 
 export interface Choices {
   calls: number;
+  /** How many further calls a cell gets if the module is worse in it after the first. */
+  moreCalls: number;
   callsAtOnce: number;
   networks: string[];
   consumers: string[];
   buffers: boolean[];
+  isControl: boolean;
 }
 
 interface Server {
@@ -74,13 +81,6 @@ interface Setup {
   clip: number;
 }
 
-interface Result extends Setup {
-  party: Track['party'];
-  /** Stock, then the module. */
-  pesq: number[];
-  excessMs: number[];
-}
-
 const speechOf = ({ wide, narrow }: Recording): Speech => ({
   wide: wide.subarray(0, 16 * CALL_MS),
   narrow: narrow.subarray(0, 8 * CALL_MS),
@@ -95,14 +95,14 @@ async function stall(servers: Server[], startMs: number): Promise<void> {
   }
 }
 
-/** For each setup, the tracks from each server. */
+/** For each setup, the tracks from each server, and the longest time for which the phones were held up. */
 async function talk<S extends Server>(
   host: Callable<S>,
   servers: S[],
   network: string,
   setups: Setup[],
   clips: Recording[],
-): Promise<Track[][][]> {
+): Promise<{ tracks: Track[][][]; lateMs: number }> {
   const prepare = async (
     { consumer, isBuffered, clip }: Setup,
     n: number,
@@ -121,8 +121,12 @@ async function talk<S extends Server>(
   );
   const startMs = performance.now() + 100;
   const talking = ready.map((pair, n) => Promise.all(pair.map((start) => start(startMs + ((n * 7) % 20)))));
+  const delays = monitorEventLoopDelay({ resolution: 2 });
+  delays.enable();
   if (network === 'server-stalls') await stall(servers, startMs);
-  return Promise.all(talking);
+  await sleep(startMs + CALL_MS - performance.now());
+  delays.disable();
+  return { tracks: await Promise.all(talking), lateMs: delays.max / 1e6 };
 }
 
 function saidOn({ party, sampleRate }: Track, { clip }: Setup, clips: Recording[]): Int16Array[] {
@@ -132,7 +136,7 @@ function saidOn({ party, sampleRate }: Track, { clip }: Setup, clips: Recording[
   return { caller: [caller], callee: [callee], mixed: [caller, callee] }[party];
 }
 
-async function score(setups: Setup[], tracks: Track[][][], clips: Recording[]): Promise<Result[]> {
+async function score(network: string, setups: Setup[], tracks: Track[][][], clips: Recording[]): Promise<Result[]> {
   const pairs = setups.flatMap((setup, n) =>
     tracks[n][0].map((stock, t) => ({ setup, both: [stock, tracks[n][1][t]] })),
   );
@@ -141,84 +145,88 @@ async function score(setups: Setup[], tracks: Track[][][], clips: Recording[]): 
   );
   return pairs.map(({ setup, both }, n) => ({
     ...setup,
+    network,
     party: both[0].party,
     pesq: scores.slice(2 * n, 2 * n + 2),
     excessMs: both.map(({ pcm, sampleRate }) => (1000 * pcm.length) / sampleRate - CALL_MS),
   }));
 }
 
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
-
-/** Stock's score and the module's, and then how much too long each was. A cell where the module is worse has a `!`. */
-function cellOf(results: Result[]): string {
-  const [stock, ours] = [0, 1].map((n) => ({
-    pesq: mean(results.map(({ pesq }) => pesq[n])),
-    excessMs: mean(results.map(({ excessMs }) => excessMs[n])),
-    errorMs: mean(results.map(({ excessMs }) => Math.abs(excessMs[n]))),
-  }));
-  const isWorse = ours.pesq < stock.pesq - NOISE.pesq || ours.errorMs > stock.errorMs + NOISE.lengthMs;
-  const lengths = `${stock.excessMs.toFixed(0)}/${ours.excessMs.toFixed(0)}`;
-  return `${isWorse ? '!' : ''}${stock.pesq.toFixed(2)}/${ours.pesq.toFixed(2)} ${lengths}`;
+async function callInBatches<S extends Server>(
+  host: Callable<S>,
+  network: string,
+  setups: Setup[],
+  clips: Recording[],
+  { callsAtOnce, isControl }: Choices,
+): Promise<Track[][][]> {
+  const servers = await Promise.all([false, !isControl].map(host.start));
+  const tracks: Track[][][] = [];
+  try {
+    while (tracks.length < setups.length) {
+      const batch = setups.slice(tracks.length, tracks.length + callsAtOnce);
+      let calmest = await talk(host, servers, network, batch, clips);
+      for (let tries = 1; tries < MOST_TRIES && calmest.lateMs > MOST_LATE_MS; tries++) {
+        const again = await talk(host, servers, network, batch, clips);
+        if (again.lateMs < calmest.lateMs) calmest = again;
+      }
+      if (calmest.lateMs > MOST_LATE_MS) {
+        console.error(`The machine stopped for ${calmest.lateMs.toFixed(0)} ms during calls of the column ${network}.`);
+      }
+      tracks.push(...calmest.tracks);
+    }
+  } finally {
+    await Promise.all(servers.map((server) => server.stop()));
+  }
+  return tracks;
 }
 
 export async function compareConsumers<S extends Server>(
   host: Callable<S>,
-  clips: Recording[],
+  recordings: Recording[],
   choices: Choices,
 ): Promise<void> {
-  const longEnough = clips.filter(({ wide }) => wide.length >= 16 * CALL_MS);
-  const spacing = Math.max(1, Math.floor(longEnough.length / choices.calls));
-  const consumers = host.consumers.filter((name) =>
-    choices.consumers.some((start) => name.toLowerCase().startsWith(start.toLowerCase())),
+  const { calls, moreCalls, networks } = choices;
+  const clips = recordings.filter(({ wide }) => wide.length >= 16 * CALL_MS);
+  const spacing = Math.max(1, Math.floor(clips.length / calls));
+  const clipOf = (call: number): number =>
+    (call * spacing + Math.floor((call * spacing) / clips.length)) % clips.length;
+  const rows = choices.buffers.flatMap((isBuffered) =>
+    host.consumers
+      .filter((name) => choices.consumers.some((start) => name.toLowerCase().startsWith(start.toLowerCase())))
+      .map((consumer) => ({ consumer, isBuffered })),
   );
-  const setups = choices.buffers.flatMap((isBuffered) =>
-    consumers.flatMap((consumer) =>
-      Array.from({ length: choices.calls }, (_, n) => ({
-        consumer,
-        isBuffered,
-        clip: (n * spacing) % longEnough.length,
-      })),
-    ),
-  );
-  const columns: Promise<Result[]>[] = [];
-  for (const network of choices.networks) {
-    const servers = await Promise.all([false, true].map(host.start));
-    const tracks: Track[][][] = [];
-    try {
-      while (tracks.length < setups.length) {
-        tracks.push(
-          ...(await talk(
-            host,
-            servers,
-            network,
-            setups.slice(tracks.length, tracks.length + choices.callsAtOnce),
-            longEnough,
-          )),
-        );
-      }
-    } finally {
-      await Promise.all(servers.map((server) => server.stop()));
+
+  /** A column is scored while the next is called. */
+  async function measure(rowsIn: (network: string) => typeof rows, first: number, count: number): Promise<Result[]> {
+    const columns: Promise<Result[]>[] = [];
+    for (const network of networks) {
+      const setups = rowsIn(network).flatMap((row) =>
+        Array.from({ length: count }, (_, n) => ({ ...row, clip: clipOf(first + n) })),
+      );
+      if (setups.length === 0) continue;
+      columns.push(score(network, setups, await callInBatches(host, network, setups, clips, choices), clips));
     }
-    columns.push(Promise.resolve(columns.at(-1)).then(() => score(setups, tracks, longEnough)));
+    return (await Promise.all(columns)).flat();
   }
 
-  const titleOf = ({ consumer, isBuffered, party }: Result): string =>
-    `${consumer}${isBuffered ? ', buffered' : ''}: ${party}`;
-  const results = await Promise.all(columns);
-  const rows = [...new Set(results[0].map(titleOf))].map((title) => [
-    title,
-    ...results.map((column) => cellOf(column.filter((result) => titleOf(result) === title))),
-  ]);
+  const results = await measure(() => rows, 0, calls);
+  const doubts = worseCells(results).map(([result]) => result);
+  const rowsInDoubt = (network: string): typeof rows =>
+    rows.filter(({ consumer, isBuffered }) =>
+      doubts.some((cell) => cell.network === network && cell.consumer === consumer && cell.isBuffered === isBuffered),
+    );
+  results.push(...(await measure(rowsInDoubt, calls, moreCalls)));
   printSection(
     host.title,
-    `Stock/module: PESQ, and then the ms too long. Means of ${choices.calls} calls of ${CALL_MS / 1000} s. ! marks a cell where the module is worse.`,
+    `Stock/${choices.isControl ? 'stock again' : 'module'}: PESQ, and then the ms too long. ! marks a cell where the second is worse. ` +
+      `Means of ${calls} calls of ${CALL_MS / 1000} s, and of ${calls + moreCalls} in the ${doubts.length} cells that had a ! by then.`,
   );
-  printTable(['Consumer: party', ...choices.networks], rows);
+  printResults(results, networks);
 }
 
 export function reportConsumers({ installation, module }: Host, clips: Recording[], choices: Choices): Promise<void> {
   const start = (hasModule: boolean): ReturnType<typeof startAsterisk> =>
-    startAsterisk(installation, { ...SETTINGS, module: hasModule ? module : undefined });
+    startAsterisk(installation, { ...SETTINGS, module: hasModule ? module : undefined }).then(keepOnTime);
   const title = `Asterisk ${installation.version}`;
   return compareConsumers({ title, consumers: Object.keys(CONSUMERS), start, prepareConversation }, clips, choices);
 }

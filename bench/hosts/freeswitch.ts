@@ -17,9 +17,10 @@ import type { Recording } from './clips.js';
 import { compareConsumers, type Choices } from './consumers.js';
 import { CALL_SECONDS, deafen, lossyCall, megabytes, shareOfCore } from './load.js';
 import { decodeInLibrary, meanPesq, type Clip } from './quality.js';
+import { keepOnTime } from './real-time.js';
 
 const start = async (hasModule: boolean): Promise<FreeSwitch> =>
-  startFreeSwitch(await findFreeSwitch(), { hasModule, dialplan: DIALPLAN });
+  startFreeSwitch(await findFreeSwitch(), { hasModule, dialplan: DIALPLAN }).then(keepOnTime);
 const title = async (): Promise<string> => `FreeSWITCH ${(await findFreeSwitch()).version}`;
 
 export async function reportFreeSwitchConsumers(clips: Recording[], choices: Choices): Promise<void> {

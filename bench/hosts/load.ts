@@ -7,6 +7,7 @@ import { answerAt, dial, type Call } from '../../test/hosts/asterisk/support/pho
 import { PJSIP, startAsterisk, until, type Asterisk } from '../../test/hosts/asterisk/support/server.js';
 import { printSection, printTable } from '../speed/print.js';
 import { encodeStream, readSpeech, SAMPLE_PATH, seededRandom, SPEECH_FRAMES } from '../speed/signals.js';
+import { keepOnTime } from './real-time.js';
 
 export interface Host {
   installation: Installation;
@@ -108,7 +109,7 @@ export async function reportLoad({ installation, module }: Host, callsAtOnce: nu
   // Each runs twice, in turn, so that a change in the machine's other work shows.
   const setups = Object.entries({ Stock: {}, Module: { module } });
   for (const [title, options] of [...setups, ...setups]) {
-    const asterisk = await startAsterisk(installation, { ...options, dialplan: DIALPLAN });
+    const asterisk = await startAsterisk(installation, { ...options, dialplan: DIALPLAN }).then(keepOnTime);
     rows.push([title, ...(await carryCalls(asterisk, callsAtOnce).finally(asterisk.stop))]);
   }
   const method = `${callsAtOnce} two-way G.722 calls of ${CALL_SECONDS} s under MixMonitor, with ${100 * LOST_SHARE}% lost each way.`;

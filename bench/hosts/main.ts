@@ -15,13 +15,15 @@ import {
 import { reportPjsip } from './pjsip.js';
 import { reportLoad, reportMemory, type Host } from './load.js';
 import { clipOf, reportQuality, type Clip } from './quality.js';
+import { keepPhonesOnTime } from './real-time.js';
 import { reportReceivers } from './receivers.js';
 
 const program = new Command('npm run bench:hosts --')
   .description("Calls Debian's Asterisk over loopback, with the module and without it")
   .addOption(new Option('--asterisk <version>', 'run only this one').choices(['16', '22']))
   .option('--module <file>', 'a codec_voxmend.so that is built already, for the version given')
-  .option('--freeswitch', 'call the FreeSWITCH that VOXMEND_FREESWITCH names, in place of Asterisk');
+  .option('--freeswitch', 'call the FreeSWITCH that VOXMEND_FREESWITCH names, in place of Asterisk')
+  .hook('preAction', (_, command) => void (command.name() !== 'pjsip' && keepPhonesOnTime()));
 
 const wantsFreeSwitch = (): boolean => Boolean(program.opts().freeswitch);
 
@@ -74,7 +76,9 @@ program
   .argument('<speech>', 'a folder of clips')
   .requiredOption('--patterns <file>', 'loss patterns, as `npm run quality` reads them')
   .option('--calls <n>', 'for each cell', '4')
-  .option('--at-once <n>', 'how many calls each server carries side by side', '36')
+  .option('--more-calls <n>', 'for each cell in which the module is worse after those', '12')
+  .option('--at-once <n>', 'how many calls each server carries side by side', '18')
+  .option('--control', 'leave the module out of both servers, to see how much two runs differ by chance')
   .option('--consumers <names...>', 'how the names of the rows begin', [''])
   .addOption(
     new Option('--networks <names...>', 'the columns').choices(Object.keys(NETWORKS)).default(Object.keys(NETWORKS)),
@@ -82,10 +86,18 @@ program
   .addOption(
     new Option('--buffer <choice>', "the server's jitter buffer").choices(['without', 'with', 'both']).default('both'),
   )
-  .action((speech: string, { patterns, calls, atOnce, buffer, consumers, networks }) => {
+  .action((speech: string, { patterns, calls, moreCalls, atOnce, buffer, consumers, networks, control }) => {
     const recordings = readRecordings(speech, patterns);
     const buffers = buffer === 'both' ? [false, true] : [buffer === 'with'];
-    const choices = { calls: Number(calls), callsAtOnce: Number(atOnce), buffers, consumers, networks };
+    const choices = {
+      calls: Number(calls),
+      moreCalls: Number(moreCalls),
+      callsAtOnce: Number(atOnce),
+      buffers,
+      consumers,
+      networks,
+      isControl: Boolean(control),
+    };
     return wantsFreeSwitch()
       ? reportFreeSwitchConsumers(recordings, choices)
       : onEachHost((host) => reportConsumers(host, recordings, choices));

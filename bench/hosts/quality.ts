@@ -7,6 +7,7 @@ import { printSection, printTable } from '../speed/print.js';
 import { framesOf } from '../speed/signals.js';
 import { pesqOf, type Recording } from './clips.js';
 import type { Host } from './load.js';
+import { keepOnTime } from './real-time.js';
 
 const PACKET_SAMPLES = 320;
 const BUFFER = 'Set(JITTERBUFFER(fixed)=60)';
@@ -77,7 +78,7 @@ export async function reportQuality({ installation, module }: Host, clips: Clip[
     const asterisk = await startAsterisk(installation, {
       module: isStock ? undefined : module,
       dialplan: recorder('record', steps),
-    });
+    }).then(keepOnTime);
     const calls = clips.map(async ({ payloads, isLost }, n) => {
       const packets = inOrder(payloads, { sequence: FIRST_SEQUENCES[n % 3] }).filter((_, index) => !isLost[index]);
       await sleep(n * 23);
