@@ -13,8 +13,7 @@
 #define CHECK_EQUAL(actual, expected) check_equal(actual, expected, #actual, __FILE__, __LINE__)
 void check_equal(int64_t actual, int64_t expected, const char *text, const char *file, int line);
 
-/** Of those at up to 16 kHz. test/native/slow/samples.slow.js takes the higher rates through the library. */
-enum { CODEC_COUNT = VOXMEND_CODEC_PCM_8KHZ + 1 };
+enum { CODEC_COUNT = VOXMEND_CODEC_PCM_48KHZ + 1 };
 
 /** The default configuration with every concealer of every codec. The list ends with a null `concealment`. */
 const voxmend_config *every_config(void);
@@ -26,7 +25,7 @@ voxmend_decoder *new_decoder(const voxmend_config *config);
 /** A buzz whose period, in samples, drifts upwards. */
 void fill_with_voice(int16_t *pcm, int count, int period, int amplitude);
 
-enum { CALL_PACKETS = 16, MOST_PACKET_SAMPLES = 320 };
+enum { CALL_PACKETS = 16, MOST_PACKET_SAMPLES = 960 };
 
 /** A voice in 20 ms packets. */
 typedef struct {

@@ -2,14 +2,14 @@
 #include "guarded.h"
 
 /** An input stops after this much audio, so that the slow concealers leave time for many inputs. */
-enum { MOST_SAMPLES_AN_INPUT = 8000 };
+enum { MOST_MS_AN_INPUT = 500 };
 
 typedef struct {
   fuzz_input input;
   voxmend_config config;
   twin_decoders twins;
   voxmend_encoder *encoder;
-  uint8_t payload[UINT16_MAX];
+  uint8_t payload[2 * VOXMEND_MAX_FULL_BAND_SAMPLES];
 } fuzzed_stream;
 
 static double take_double(fuzz_input *input) {
@@ -52,12 +52,12 @@ static size_t take_length(fuzz_input *input, size_t usual, size_t most) {
 
 static size_t take_sample_count(fuzzed_stream *stream) {
   const size_t usual = voxmend_sample_rate(stream->config.codec) / 1000 * stream->config.frame_ms;
-  return take_length(&stream->input, usual, VOXMEND_MAX_SAMPLES) % (VOXMEND_MAX_SAMPLES + 1);
+  return take_length(&stream->input, usual, VOXMEND_MAX_FULL_BAND_SAMPLES) % (VOXMEND_MAX_FULL_BAND_SAMPLES + 1);
 }
 
 /** Random bytes decode to noise, and concealers have other paths for a voice. Returns the payload's length. */
 static size_t take_voice(fuzzed_stream *stream) {
-  static int16_t pcm[VOXMEND_MAX_SAMPLES];
+  static int16_t pcm[VOXMEND_MAX_FULL_BAND_SAMPLES];
   const size_t samples = take_sample_count(stream);
   const int period = take(&stream->input, 1);
   fill_with_voice(pcm, samples, period, INT16_MAX >> take(&stream->input, 1) % 16);
@@ -82,8 +82,9 @@ static int take_step(fuzzed_stream *stream) {
     for (int twin = 0; twin < 2; twin++) CHECK_EQUAL(voxmend_decoder_reset(stream->twins.decoders[twin]), VOXMEND_OK);
     return 0;
   }
-  frame_request request = {.is_lost = choices & 1, .capacity = VOXMEND_MAX_SAMPLES};
+  frame_request request = {.is_lost = choices & 1, .capacity = VOXMEND_MAX_FULL_BAND_SAMPLES};
   if (request.is_lost && choices & 2) request.lost_samples = take_sample_count(stream);
+  if (request.is_lost && choices >> 5 == 6) request.samples_before_next = take_sample_count(stream);
   if (!request.is_lost || choices & 4) {
     request.payload = stream->payload;
     request.bytes = choices & 24 ? take_voice(stream) : take_bytes(stream);
@@ -103,7 +104,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     return 0;
   }
   CHECK_EQUAL(voxmend_encoder_create(&stream.config, &stream.encoder), VOXMEND_OK);
-  for (int samples = 0; stream.input.size > 0 && samples < MOST_SAMPLES_AN_INPUT;) samples += take_step(&stream);
+  const int most_samples = MOST_MS_AN_INPUT * voxmend_sample_rate(stream.config.codec) / 1000;
+  for (int samples = 0; stream.input.size > 0 && samples < most_samples;) samples += take_step(&stream);
   voxmend_encoder_destroy(stream.encoder);
   twins_destroy(&stream.twins);
   return 0;

@@ -62,7 +62,7 @@ static int decode_one(const twin_decoders *twins, int twin, frame_request reques
   paint_work_area(PAINTS[twin]);
   const int samples =
       request.is_lost
-          ? voxmend_conceal_frame(decoder, request.lost_samples, request.payload, request.bytes, pcm, request.capacity)
+          ? voxmend_conceal_gap(decoder, request.lost_samples, request.samples_before_next, request.payload, request.bytes, pcm, request.capacity)
           : voxmend_decode_frame(decoder, request.payload, request.bytes, pcm, request.capacity);
   CHECK(samples >= VOXMEND_ERROR_OUTPUT_TOO_SHORT && samples <= (int)request.capacity);
   CHECK(samples > 0 || memcmp(decoder, before, twins->size) == 0);
@@ -90,7 +90,7 @@ int guarded_decode(twin_decoders *twins, frame_request request) {
 int guarded_encode(voxmend_encoder *encoder, voxmend_codec codec, const int16_t *pcm, size_t samples,
                    uint8_t *payload) {
   paint_work_area(PAINTS[0]);
-  const int bytes = voxmend_encode_frame(encoder, pcm, samples, payload, VOXMEND_MAX_PAYLOAD_BYTES);
+  const int bytes = voxmend_encode_frame(encoder, pcm, samples, payload, 2 * VOXMEND_MAX_FULL_BAND_SAMPLES);
   CHECK(bytes >= 0 || bytes == VOXMEND_ERROR_BAD_SAMPLE_COUNT);
   check_guards(PAINTS[0], voxmend_kernels_encoderStateBytes(voxmend_instance, codec),
                bytes > 0 ? bytes + OUTPUT_SLACK_BYTES : 0, 2 * samples);

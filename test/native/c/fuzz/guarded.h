@@ -31,7 +31,7 @@ typedef struct {
 
 typedef struct {
   bool is_lost;
-  size_t lost_samples;
+  size_t lost_samples, samples_before_next;
   /** The packet, or the one after the loss. */
   const uint8_t *payload;
   size_t bytes;

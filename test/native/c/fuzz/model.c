@@ -21,7 +21,7 @@ static void conceal_with(voxmend_config config, const voxmend_model *model) {
   const char *steps = "rrlllrnrr";
   for (int i = 0; steps[i]; i++) {
     const uint8_t *payload = steps[i] == 'l' ? NULL : call->payloads[i + (steps[i] == 'n')];
-    const frame_request request = {steps[i] != 'r', 0, payload, call->bytes, call->samples};
+    const frame_request request = {steps[i] != 'r', 0, 0, payload, call->bytes, call->samples};
     CHECK_EQUAL(guarded_decode(&twins, request), call->samples);
   }
   twins_destroy(&twins);

@@ -81,7 +81,7 @@ TEST(refuses_a_bad_muting_curve) {
 }
 
 TEST(gives_each_sample_rate) {
-  const int rates[CODEC_COUNT] = {16000, 8000, 8000, 8000, 16000, 8000};
+  const int rates[CODEC_COUNT] = {16000, 8000, 8000, 8000, 16000, 8000, 24000, 32000, 48000};
   for (int codec = 0; codec < CODEC_COUNT; codec++) CHECK_EQUAL(voxmend_sample_rate(codec), rates[codec]);
 }
 

@@ -1,6 +1,6 @@
 #include "harness.h"
 
-static int16_t pcm[VOXMEND_MAX_SAMPLES];
+static int16_t pcm[VOXMEND_MAX_FULL_BAND_SAMPLES];
 
 static uint32_t play_without_loss(const voxmend_config *config) {
   const test_call *call = call_in(config->codec);
@@ -67,7 +67,7 @@ TEST(conceals_as_many_samples_as_the_caller_asks_for) {
 }
 
 TEST(the_longest_packet_fits_the_documented_capacities) {
-  static uint8_t payload[VOXMEND_MAX_PAYLOAD_BYTES];
+  static uint8_t payload[2 * VOXMEND_MAX_FULL_BAND_SAMPLES];
   for (int codec = 0; codec < CODEC_COUNT; codec++) {
     const voxmend_config config = voxmend_default_config(codec);
     const int samples = voxmend_sample_rate(codec) / 1000 * VOXMEND_MAX_PACKET_MS;

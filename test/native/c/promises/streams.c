@@ -7,7 +7,8 @@ static const test_call *call;
 static voxmend_stream *stream;
 /** Packet 0 has these numbers, and every packet these flags. */
 static voxmend_packet first;
-static int16_t heard[4 * VOXMEND_MAX_STREAM_SAMPLES];
+enum { FULL_BAND_ROOM = 3 * VOXMEND_MAX_STREAM_SAMPLES };
+static int16_t heard[4 * FULL_BAND_ROOM];
 static int heard_samples;
 
 static void begin(voxmend_codec codec, uint32_t flags) {
@@ -25,12 +26,12 @@ static voxmend_packet packet_at(int index) {
   packet.payload = call->payloads[index % CALL_PACKETS];
   packet.bytes = call->bytes;
   packet.sequence += index;
-  packet.timestamp += index * (config.codec == VOXMEND_CODEC_PCM ? 320 : 160);
+  packet.timestamp += index * (config.codec == VOXMEND_CODEC_G722 ? 160 : call->samples);
   return packet;
 }
 
 /** Keeps what a call wrote at ROOM, and gives its length in packets. */
-#define ROOM heard + heard_samples, VOXMEND_MAX_STREAM_SAMPLES
+#define ROOM heard + heard_samples, FULL_BAND_ROOM
 static int hear(int samples) {
   CHECK(samples >= 0 && samples % call->samples == 0);
   heard_samples += samples;
