@@ -18,8 +18,8 @@
  */
 enum { PACKET_FLAGS = VOXMEND_PACKET_HAS_SEQUENCE | VOXMEND_PACKET_SKIPS_GAP };
 
-/** How many numbers ahead `next` is looked for. */
-enum { MOST_PICKED_STEP = 50 };
+/** How many numbers ahead `next` is looked for, and how many packets in a row are taken from there. */
+enum { MOST_PICKED_STEP = 50, MOST_PICKED_PACKETS = 8 };
 
 typedef struct {
   /** NULL if there was no memory for it, which a filter cannot report. */
@@ -101,31 +101,30 @@ static void decode(MSFilter *filter, mblk_t *input) {
   self->sequence = packet.sequence;
 }
 
-/** Finds the first packet in the jitter buffer that could follow a loss now. Returns how many numbers on it is, or 0.
- */
-static unsigned pick_next(decoder *self, voxmend_packet *next) {
-  for (unsigned step = 1; self->picker.picker && step <= MIN(self->concealed_packets + 2, MOST_PICKED_STEP); step++) {
+/** Finds the first run of packets in the jitter buffer. Returns how many it has. */
+static size_t pick_next(decoder *self, voxmend_packet run[MOST_PICKED_PACKETS]) {
+  size_t count = 0;
+  for (unsigned step = 1; self->picker.picker && step <= MOST_PICKED_STEP && count < MOST_PICKED_PACKETS; step++) {
     const uint16_t sequence = self->sequence + step;
     mblk_t *found = self->picker.picker(&self->picker, sequence);
     unsigned char *payload;
     const int bytes = found ? rtp_get_payload(found, &payload) : 0;
-    if (bytes <= 0) continue;
-    *next = (voxmend_packet){.payload = payload, .bytes = bytes, .flags = PACKET_FLAGS, .sequence = sequence};
-    self->seen_sequence = sequence;
-    return step;
+    if (bytes > 0) run[count++] = (voxmend_packet){payload, bytes, PACKET_FLAGS, .sequence = sequence};
+    else if (count > 0) break;
   }
-  return 0;
+  return count;
 }
 
 static int conceal(MSFilter *filter) {
   decoder *self = filter->data;
-  voxmend_packet next = {0};
-  const unsigned step = pick_next(self, &next);
+  voxmend_packet run[MOST_PICKED_PACKETS];
+  const size_t count = pick_next(self, run);
+  if (count > 0) self->seen_sequence = run[0].sequence;
   // With nothing left missing before it, a packet is only being kept back, and may come at any tick.
-  const bool_t is_kept_back = step > 0 && step <= self->concealed_packets + 1;
+  const bool_t is_kept_back = count > 0 && (uint16_t)(run[0].sequence - self->sequence) <= self->concealed_packets + 1;
   if (!is_kept_back) self->concealed_packets++;
   const size_t samples = is_kept_back ? samples_in(self, filter->ticker->interval) : 0;
-  return voxmend_stream_conceal(self->stream, samples, &next, step > 0, self->pcm, VOXMEND_MAX_SAMPLES);
+  return voxmend_stream_conceal(self->stream, samples, run, count, self->pcm, VOXMEND_MAX_SAMPLES);
 }
 
 static void process(MSFilter *filter) {

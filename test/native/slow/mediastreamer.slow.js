@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
+import { createDecoder } from 'voxmend';
+import { decodeAhead, decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
 import { installedPrefix } from '../support/builds.js';
 import { packetsOf, recordWithMediastreamer, WAV_HEADER_BYTES } from '../support/receivers.js';
 import { needLibrary, run } from '../support/tools.js';
@@ -8,6 +9,13 @@ import { needLibrary, run } from '../support/tools.js';
 /** With this, the result does not depend on how busy the machine is. */
 const BUFFER_MS = 1000;
 const isLost = (index) => [10, 20, 21, 22, 30, 32].includes(index);
+
+/** The plugin shows the decoder the whole gap and the packets after it, as far as the C library's 120 ms. */
+function concealed({ codec, frameMs = 20 }, payloads, isLost) {
+  const decoder = createDecoder({ codec, frameMs });
+  const arrived = payloads.map((payload, n) => (isLost(n) ? null : payload));
+  return decodeAhead(decoder, arrived, (frameMs * decoder.sampleRate) / 1000, Math.min(120 / frameMs, 8));
+}
 
 describe('the mediastreamer2 plugin, installed', () => {
   let plugins;
@@ -28,9 +36,9 @@ describe('the mediastreamer2 plugin, installed', () => {
     ['pcmu', 0, 8000, 10],
     ['pcma', 8, 8000, 30],
   ]) {
-    it(`gives the library's samples with next, and logs its counts: ${codec} in ${frameMs} ms`, async () => {
+    it(`gives the library's samples with the whole gap and what follows, and logs its counts: ${codec} in ${frameMs} ms`, async () => {
       const payloads = encodePackets(codec, vowel(0.04 * frameMs, sampleRate), frameMs);
-      const expected = decodePackets({ codec, frameMs }, payloads, isLost, { lookahead: true });
+      const expected = concealed({ codec, frameMs }, payloads, isLost);
       const log = await expectHeard(packetsOf(payloads, payloadType, { frameMs, isLost }), expected);
       expect(log).to.match(/: 34 packets decoded, \d+ concealed, 0 late, 0 bad; 4 gaps with next/);
     });
@@ -49,11 +57,10 @@ describe('the mediastreamer2 plugin, installed', () => {
   it('drops a packet that comes just after its place was concealed', async () => {
     const packets = packetsOf(encodePackets('g722', vowel(2)), 9, { isLost: (n) => n > 15 && n < 25 });
     packets[15].sentMs = packets[15].timeMs + BUFFER_MS + 170;
-    const expected = decodePackets(
+    const expected = concealed(
       { codec: 'g722' },
       packets.map(({ payload }) => payload),
       (n) => n >= 15 && n < 25,
-      { lookahead: true },
     );
     await expectHeard(packets, expected);
   });
@@ -62,7 +69,7 @@ describe('the mediastreamer2 plugin, installed', () => {
     const packets = packetsOf(payloads.with(15, new Uint8Array(0)), 9);
     await expectHeard(
       packets,
-      decodePackets({ codec: 'g722' }, payloads, (n) => n === 15, { lookahead: true }),
+      concealed({ codec: 'g722' }, payloads, (n) => n === 15),
     );
   });
 
