@@ -23,7 +23,7 @@ const program = new Command('npm run bench:hosts --')
   .addOption(new Option('--asterisk <version>', 'run only this one').choices(['16', '22']))
   .option('--module <file>', 'a codec_voxmend.so that is built already, for the version given')
   .option('--freeswitch', 'call the FreeSWITCH that VOXMEND_FREESWITCH names, in place of Asterisk')
-  .hook('preAction', (_, command) => void (command.name() !== 'pjsip' && keepPhonesOnTime()));
+  .hook('preAction', (_, command) => void (command.name() !== 'pjsip' && keepPhonesOnTime(command.name() === 'load')));
 
 const wantsFreeSwitch = (): boolean => Boolean(program.opts().freeswitch);
 

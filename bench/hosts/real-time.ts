@@ -9,9 +9,12 @@ function schedule(options: string[]): void {
   console.error('Real-time scheduling was refused, so the figures hold only if the machine is otherwise idle.');
 }
 
-/** The phones are in this process. The builds and the scoring that it starts keep a normal priority. */
-export function keepPhonesOnTime(): void {
-  schedule(['--reset-on-fork', '--pid', '1', String(process.pid)]);
+/**
+ * The phones are in this process. The builds and the scoring that it starts keep a normal priority. Where a server may
+ * take all the cores, they go before it, as if they were on other machines.
+ */
+export function keepPhonesOnTime(goFirst: boolean): void {
+  schedule(['--reset-on-fork', '--pid', goFirst ? '3' : '1', String(process.pid)]);
 }
 
 /** It is done to a running server, since Asterisk gives up such a priority when it starts. */

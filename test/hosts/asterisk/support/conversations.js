@@ -76,6 +76,7 @@ export const SETTINGS = {
 const HEADER_BYTES = 12;
 /** How much later than the fastest a packet may reach a phone, and still be played. */
 const PHONE_BUFFER_MS = 120;
+const LATE_RUN = 10;
 /** Asterisk answers a moment before it bridges, and Answer() waits half a second for media. */
 const SETTLING_MS = 1500;
 const HANG_UP_AFTER_MS = 60;
@@ -92,6 +93,22 @@ export function packetsOf({ wide, narrow }, name, start) {
 }
 
 /**
+ * Leaves out the packets that are too late. When many in a row are, the phone waits for them, and so plays the rest later.
+ * @type {<Received extends { atMs: number, transitMs: number }>(packets: Received[]) => Received[]}
+ */
+function inTime(packets) {
+  const fastestMs = Math.min(...packets.map(({ transitMs }) => transitMs));
+  let addedMs = 0;
+  return packets.flatMap((packet, n) => {
+    const latenesses = packets.slice(n, n + LATE_RUN).map(({ transitMs }) => transitMs - fastestMs - addedMs);
+    const leastMs = Math.min(...latenesses);
+    const waits = latenesses.length === LATE_RUN && leastMs > PHONE_BUFFER_MS;
+    if (waits) addedMs += 10 * Math.floor(leastMs / 10);
+    return waits || latenesses[0] <= PHONE_BUFFER_MS ? [{ ...packet, atMs: packet.atMs + addedMs }] : [];
+  });
+}
+
+/**
  * What a plain phone plays: each packet at its timestamp, and silence for those that are missing or too late.
  * @type {(listener: Listener, codec: string) => { sampleRate: number, pcm: Int16Array }}
  */
@@ -101,10 +118,7 @@ export function playOut({ received, arrivalsMs }, codec) {
     const atMs = ((datagram.readUInt32BE(4) - received[0].readUInt32BE(4)) | 0) / ticksPerMs;
     return { atMs, transitMs: arrivalsMs[n] - atMs, payload: datagram.subarray(HEADER_BYTES) };
   });
-  const fastestMs = Math.min(...packets.map(({ transitMs }) => transitMs));
-  const played = packets
-    .filter(({ transitMs }) => transitMs <= fastestMs + PHONE_BUFFER_MS)
-    .sort((a, b) => a.atMs - b.atMs);
+  const played = inTime(packets).sort((a, b) => a.atMs - b.atMs);
   const decoder = createDecoder({
     codec: codec === 'slin16' ? 'pcm' : codec === 'pcmu' ? codec : 'g722',
     concealment: 'silence',
