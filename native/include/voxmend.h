@@ -420,7 +420,10 @@ typedef enum voxmend_consumer {
   VOXMEND_CONSUMER_RELAY = 1,
   /** It mixes by the clock, and takes silence for audio that is late. No gap is filled after its time. */
   VOXMEND_CONSUMER_MIXER = 2,
-  /** A mixer whose host has no timer, and takes one turn at each of its own ticks. */
+  /**
+   * A mixer whose host has no timer, and takes one turn at each of its own ticks. It holds nothing until the first gap,
+   * which it makes a packet longer.
+   */
   VOXMEND_CONSUMER_TICKS = 3,
   /**
    * A relay on such a host. Until the call has lost a burst, a gap is filled only once a later packet shows it. The
@@ -485,9 +488,9 @@ VOXMEND_API int voxmend_playout_set_consumer(voxmend_playout *playout, voxmend_c
  * Copies a packet that has just arrived. Returns a voxmend_arrival, or a status.
  *
  * Gaps, pauses and new numberings are told apart as voxmend_stream_push() does. A gap that is more than
- * VOXMEND_MAX_HOLD_MS longer than the time that has passed is a new numbering too, and so is an old number after
- * that long a silence. What is held of the old numbering is then due at once. After a packet that is not audio,
- * nothing is filled until audio comes again.
+ * VOXMEND_MAX_HOLD_MS longer than the time that has passed is a new numbering too, and so is a number from more
+ * than that long ago after that long a silence. What is held of the old numbering is then due at once. After a packet
+ * that is not audio, nothing is filled until audio comes again.
  */
 VOXMEND_API int voxmend_playout_put(voxmend_playout *playout, const voxmend_packet *packet, int64_t now_us)
     VOXMEND_NONNULL(1, 2);
@@ -515,6 +518,21 @@ VOXMEND_API int voxmend_playout_stats(const voxmend_playout *playout, voxmend_pl
 /** Decodes a turn's packet, or conceals its gap with all that it has of `next`. Returns the samples, or a status. */
 VOXMEND_API int voxmend_stream_play(voxmend_stream *stream, const voxmend_turn *turn, int16_t *pcm,
                                     size_t capacity) VOXMEND_MUST_USE VOXMEND_NONNULL(1, 2, 3);
+
+/** Whether a network loses packets, for a host that makes no playout until it does. Start with all fields at 0. */
+typedef struct voxmend_loss_watch {
+  int64_t remembered_until_us;
+  uint16_t sequence;
+  uint8_t has_started, is_lossy;
+  uint32_t reserved[5];
+} voxmend_loss_watch;
+
+/**
+ * Give it the number of each packet of audio as it arrives. Returns 1 from when packets have been lost or overtaken
+ * three times in about 2 s, and until then 0, or a status. A lone break is more likely to be a stall of the host, and
+ * concealing that gains a live listener less than the hold costs.
+ */
+VOXMEND_API int voxmend_watch_loss(voxmend_loss_watch *watch, uint16_t sequence, int64_t now_us) VOXMEND_NONNULL(1);
 
 /* ---- Encoders: made, moved, reset and destroyed as decoders are ---- */
 

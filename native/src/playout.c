@@ -15,16 +15,18 @@ enum {
   /** A held packet is due about when a later one arrives. It goes with that one if they are this close, which saves the
      host a wake-up. */
   SLACK_US = 5000,
-  /** The packet that ends a gap arrives as the gap's last piece is due, so a piece without `next` waits this long. */
+  /** The packet that ends a gap arrives as the gap's last piece is due, so a piece without `next` waits up to this. */
   GRACE_US = 8000,
+  /** By how much the times of a steady network waver. */
+  WAVER_US = 1500,
   /** A call that comes this long after the time of waking shows that the host itself was stopped. */
   STALL_US = 10000,
   /** A recorder can afford to wait for a packet that has been overtaken, and for more of what follows a gap. */
   RECORDER_WAIT_US = 70000,
   /** A longer gap is left out, as a pause is. */
   LONGEST_GAP_US = 5000000,
-  /** A hold that is longer than needed shrinks by one part in this many of the audio that is given. */
-  SHRINK_DIVISOR = 100,
+  /** A hold that has been longer than needed for this much audio is cut. */
+  SPARE_HOLD_US = 2000000,
 };
 
 /** How long after its time each consumer can still use a piece of a gap. */
@@ -46,9 +48,14 @@ struct voxmend_playout {
   int64_t expected_us;
   /** How long after that it is due. */
   int64_t hold_us;
+  /** How much audio has been given since the hold was last no longer than needed. */
+  int64_t spare_for_us;
   lateness_record lateness;
   /** The times of the latest call and the latest put, and until when the host is catching up after a stall. */
   int64_t now_us, put_us, catching_up_until_us;
+  /** When the latest turn was given, and whether it had no packet. */
+  int64_t given_us;
+  bool was_fill;
   /** Bit n is set if the packet n numbers before the latest turn's has been seen. */
   uint64_t seen_numbers;
   /** Whether the sender is known to have stopped, and whether what is held is due at once. */
@@ -87,12 +94,18 @@ static int64_t rounding_us(const voxmend_playout *self) {
   return has_ticks ? packet_us(self) / 2 : 0;
 }
 
+/** Waiting for an arrival puts a turn off its beat, and a mixer may miss it. So it is no longer than arrivals need. */
+static int64_t leeway_us(const voxmend_playout *self, int64_t most_leeway_us) {
+  return least_us(peak_lateness_us(&self->lateness) + WAVER_US, most_leeway_us);
+}
+
 static bool is_catching_up(const voxmend_playout *self) { return self->now_us < self->catching_up_until_us; }
 
 /* ---- What comes next ---- */
 
 typedef struct {
-  enum { NOTHING, PACKET, GAP, BLIND_FILL } kind;
+  /** A stretch is a fill that stands for no audio of the sender's, and so makes all that follows later. */
+  enum { NOTHING, PACKET, GAP, BLIND_FILL, STRETCH } kind;
   int64_t due_us;
   /** For a gap: how much of it is left. */
   int32_t samples;
@@ -110,7 +123,7 @@ static plan plan_blind_fill(const voxmend_playout *self) {
   if (!position->has_started || self->is_paused || !fills_blindly(self) || position->filled_samples >= most) {
     return (plan){NOTHING, VOXMEND_NEVER, 0};
   }
-  const int64_t grace_us = rounding_us(self) ? 0 : GRACE_US;
+  const int64_t grace_us = rounding_us(self) ? 0 : leeway_us(self, GRACE_US);
   const int64_t due_us = self->expected_us + self->hold_us + grace_us;
   return (plan){BLIND_FILL, most_us(due_us, self->catching_up_until_us), piece_samples(&self->line)};
 }
@@ -140,10 +153,19 @@ static plan plan_turn(const voxmend_playout *self) {
   return next;
 }
 
+/** A mixer with ticks takes silence for a tick without a turn, so while audio flows it gets one at each. */
+static plan plan_for_empty_tick(const voxmend_playout *self, plan not_due) {
+  const int64_t since_us = self->now_us - self->given_us;
+  const bool had_last_tick = since_us >= rounding_us(self) && since_us < 3 * rounding_us(self);
+  if (self->consumer != VOXMEND_CONSUMER_TICKS || !had_last_tick) return (plan){NOTHING, VOXMEND_NEVER, 0};
+  if (not_due.kind == NOTHING || not_due.kind == BLIND_FILL) return not_due;
+  return (plan){STRETCH, self->now_us, piece_samples(&self->line)};
+}
+
 static int64_t wake_us(const voxmend_playout *self) {
   const plan next = plan_turn(self);
   if (next.due_us <= self->now_us) return self->now_us;
-  return next.kind == PACKET ? next.due_us + SLACK_US : next.due_us;
+  return next.kind == PACKET ? next.due_us + leeway_us(self, SLACK_US) : next.due_us;
 }
 
 static void pass_time(voxmend_playout *self, int64_t now_us) {
@@ -153,10 +175,27 @@ static void pass_time(voxmend_playout *self, int64_t now_us) {
   self->now_us = now_us;
 }
 
-/** The hold is never less than a missing packet is waited for, so that packets and fills keep one beat. */
+/**
+ * The hold is as long as a missing packet is waited for, so that packets and fills keep one beat. A mixer would put
+ * silence where that beat slips, so its hold grows only within a gap. With a timer it also has one from the start,
+ * while a host with ticks may have begun to play without us.
+ */
 static void adjust_hold(voxmend_playout *self) {
-  const int64_t longest_us = most_us(MOST_HOLD_US, packet_us(self));
-  self->hold_us = is_clocked(self) ? least_us(most_us(self->hold_us, patience_us(self)), longest_us) : 0;
+  const bool starts = self->consumer == VOXMEND_CONSUMER_MIXER && self->hold_us <= 0;
+  const bool mixes = self->consumer == VOXMEND_CONSUMER_MIXER || self->consumer == VOXMEND_CONSUMER_TICKS;
+  const int64_t wanted_us = most_us(self->hold_us, !mixes || starts || self->was_fill ? patience_us(self) : 0);
+  self->hold_us = is_clocked(self) ? least_us(wanted_us, most_us(MOST_HOLD_US, packet_us(self))) : 0;
+}
+
+/**
+ * A mixer makes room for audio that comes early by breaking into the other party's, each time that it happens. So the
+ * hold is cut in one step, and not for the little that an uneven network may soon need again.
+ */
+static void cut_spare_hold(voxmend_playout *self, int64_t given_us) {
+  const int64_t needed_us = patience_us(self);
+  const int64_t allowed_us = least_us(2 * peak_lateness_us(&self->lateness), packet_us(self));
+  self->spare_for_us = self->hold_us > needed_us + allowed_us ? self->spare_for_us + given_us : 0;
+  if (self->spare_for_us >= SPARE_HOLD_US) self->hold_us = needed_us;
 }
 
 /* ---- Putting ---- */
@@ -188,9 +227,8 @@ static void follow_arrival(voxmend_playout *self, const voxmend_packet *packet) 
   const bool starts_afresh = late_us > MOST_HOLD_US && !is_catching_up(self);
   if (late_us < 0 || starts_afresh) self->expected_us += late_us;
   // A faster packet makes those before it look late. Up to a point the beat is kept, since a mixer would hear it jump.
-  const int64_t two_packets_us = 2 * packet_us(self);
-  if (-late_us <= two_packets_us)
-    self->hold_us = most_us(self->hold_us, least_us(self->hold_us - late_us, two_packets_us));
+  const int64_t most_kept_us = (self->consumer == VOXMEND_CONSUMER_MIXER ? 3 : 2) * packet_us(self);
+  if (-late_us <= most_kept_us) self->hold_us = most_us(self->hold_us, least_us(self->hold_us - late_us, most_kept_us));
   // In a pause the hold can shrink unheard.
   const int64_t silent_us = duration_us(self, distance - position->filled_samples);
   if (starts_afresh || (!self->held.count && silent_us > self->hold_us)) self->hold_us = 0;
@@ -253,9 +291,10 @@ static voxmend_arrival count_old_packet(voxmend_playout *self, const voxmend_pac
 
 static bool has_come_before(voxmend_playout *self, const voxmend_packet *packet) {
   if (!has_same_source(self, packet)) return false;
-  // A sender that plays prompts may start each from the same numbers, after a silence.
-  const bool ends_silence = self->now_us - self->put_us > MOST_HOLD_US + packet_us(self);
-  if (is_old(&self->line, packet)) return !ends_silence && !ends_late_run(&self->line.position, packet);
+  // A sender that plays prompts may start each from the same numbers, after a silence. A straggler is not so far back.
+  const int64_t behind_us = -sequence_step(&self->line.position, packet) * packet_us(self);
+  const bool starts_again = least_us(self->now_us - self->put_us - packet_us(self), behind_us) > MOST_HOLD_US;
+  if (is_old(&self->line, packet)) return !starts_again && !ends_late_run(&self->line.position, packet);
   const held_packet *twin = held_with_number(self, packet);
   return twin && twin->packet.timestamp == packet->timestamp;
 }
@@ -357,8 +396,8 @@ static void give_fill(voxmend_playout *self, plan next, voxmend_turn *turn) {
       .packet.sequence = position->sequence + 1 + position->filled_samples / line->packet_samples,
       .samples = samples,
   };
-  advance(self, samples);
-  if (next.kind == GAP) show_next(self, turn);
+  if (next.kind != STRETCH) advance(self, samples);
+  if (next.kind != BLIND_FILL) show_next(self, turn);
   self->counts.filled_samples += samples;
 }
 
@@ -383,7 +422,7 @@ static void give_packet(voxmend_playout *self, voxmend_turn *turn) {
   advance(self, distance_to(line, &first.packet) - line->position.filled_samples + first.samples);
   move_past(line, &first.packet, first.samples);
   take_length(line, &first.packet, first.samples);
-  self->hold_us -= duration_us(self, first.samples) / SHRINK_DIVISOR;
+  cut_spare_hold(self, duration_us(self, first.samples));
 }
 
 int voxmend_playout_take(voxmend_playout *playout, int64_t now_us, voxmend_turn *turn) {
@@ -393,9 +432,12 @@ int voxmend_playout_take(voxmend_playout *playout, int64_t now_us, voxmend_turn 
   plan next = plan_turn(playout);
   const int64_t horizon_us = now_us + most_us(rounding_us(playout), next.kind == PACKET ? SLACK_US : 0);
   if (next.due_us <= horizon_us && skip_overdue(playout, next)) next = plan_turn(playout);
-  if (next.due_us > horizon_us) return 0;
+  if (next.due_us > horizon_us) next = plan_for_empty_tick(playout, next);
+  if (next.kind == NOTHING) return 0;
   if (next.kind == PACKET) give_packet(playout, turn);
   else give_fill(playout, next, turn);
+  playout->given_us = now_us;
+  playout->was_fill = next.kind != PACKET;
   adjust_hold(playout);
   return 1;
 }
@@ -447,6 +489,7 @@ int voxmend_playout_create(const voxmend_config *config, voxmend_playout **playo
   }
   self->tag = PLAYOUT_TAG;
   self->line = timeline_of(config->codec);
+  self->given_us = INT64_MIN / 2;
   self->catching_up_until_us = self->lateness.floor_until_us = self->lateness.peak_until_us = INT64_MIN;
   take_configured_length(&self->line, self->measurer);
   *playout = self;

@@ -13,9 +13,6 @@
 enum {
   /** How often the figures are published and the variable `voxmend` is read. */
   REVIEW_US = 1000000,
-  /** A network is lossy once it has this many breaks in the numbering, of which one is forgotten in each such time. */
-  LOSSY_BREAKS = 3,
-  FORGET_BREAK_US = 2000000,
   /** The most that a timestamp steps back after a filling: all that was filled, and the longest hold. */
   MOST_OVERLAP_TICKS = 8 * (VOXMEND_MAX_BLIND_FILL_MS + VOXMEND_MAX_HOLD_MS),
 };
@@ -48,8 +45,7 @@ typedef struct {
   int64_t now_us, review_us;
   uint32_t last_fill_timestamp, unmatched_fills;
 
-  uint16_t arrived_sequence;
-  int64_t breaks_until_us;
+  voxmend_loss_watch loss_watch;
   bool is_lossy;
 
   switch_rtp_t *rtp;
@@ -108,14 +104,6 @@ static voxmend_consumer consumer_of(const leg *self) {
   const bool has_clock = switch_channel_test_flag(self->channel, CF_CONFERENCE) ||
                          switch_channel_test_flag(self->channel, CF_JITTERBUFFER);
   return has_clock ? VOXMEND_CONSUMER_TICKS : VOXMEND_CONSUMER_RELAY_TICKS;
-}
-
-static void watch_numbering(leg *self, const switch_frame_t *frame) {
-  if (self->served && frame->seq != (uint16_t)(self->arrived_sequence + 1)) {
-    self->breaks_until_us = MAX(self->breaks_until_us, self->now_us) + FORGET_BREAK_US;
-    self->is_lossy |= self->breaks_until_us - self->now_us > (LOSSY_BREAKS - 1) * FORGET_BREAK_US;
-  }
-  self->arrived_sequence = frame->seq;
 }
 
 /**
@@ -231,7 +219,7 @@ static switch_frame_t *pass_frame(leg *self, switch_rtp_t *rtp, switch_frame_t *
   if (self->now_us >= self->review_us) review(self);
   if (self->offered_audio) self->served = self->decoded_by;
   self->decoded_by = 0;
-  if (is_audio(frame)) watch_numbering(self, frame);
+  if (is_audio(frame)) self->is_lossy = voxmend_watch_loss(&self->loss_watch, frame->seq, self->now_us) == 1;
   if (!is_wanted(self)) stop_playout(self);
   else if (!self->playout) start_playout(self);
 

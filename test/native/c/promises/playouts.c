@@ -237,7 +237,50 @@ TEST(the_hold_shrinks_again_when_packets_have_been_even_for_a_while) {
   CHECK(delay_ms(400) >= 100 && delay_ms(1998) == PACKET_MS && check_order() == 2000);
 }
 
-TEST(jitter_is_learnt_within_two_seconds) {
+TEST(a_mixers_hold_is_cut_in_one_step) {
+  for (int late_ms = 30; late_ms <= 150; late_ms += 12) {
+    begin(VOXMEND_CONSUMER_MIXER);
+    for (int index = 0; index < 2000; index++) {
+      const int left_ms = late_ms - (index - 50) * PACKET_MS;
+      send_late(index, index >= 50 && left_ms > 0 ? left_ms : 0);
+    }
+    run(40005);
+    CHECK(delay_ms(400) >= late_ms && delay_ms(1998) == PACKET_MS);
+    int cut = 100;
+    while (delay_ms(cut) == delay_ms(100)) cut++;
+    for (int index = cut; index < 1990; index++) {
+      CHECK(turn_of(index)->at_ms == turn_of(cut)->at_ms || delay_ms(index) == PACKET_MS);
+    }
+  }
+}
+
+/** The most by which the turns' times stray from one beat. */
+static double stray_ms(void) {
+  double least = 0, most = 0;
+  for (int n = 0; n < turn_count; n++) {
+    const double offset = turns[n].at_ms - turns[0].at_ms - n * PACKET_MS;
+    least = offset < least ? offset : least;
+    most = offset > most ? offset : most;
+  }
+  return most - least;
+}
+
+TEST(a_mixers_beat_holds_through_losses_and_when_the_path_gets_a_little_longer) {
+  begin(VOXMEND_CONSUMER_MIXER);
+  for (int index = 0; index < 500; index++) {
+    if (index % 50 < 40 || index % 50 > 44) send_late(index, 0);
+  }
+  run(10005);
+  CHECK(turn_count == 500 && stray_ms() <= 1.5);
+
+  // A jitter buffer in front may release its first packets sooner than the rest.
+  begin(VOXMEND_CONSUMER_MIXER);
+  for (int index = 0; index < 500; index++) send_late(index, index < 3 ? 0 : 14);
+  run(10006);
+  CHECK(fill_count == 0 && stray_ms() <= 5);
+}
+
+TEST(jitter_is_learnt_within_two_seconds_or_two_fills) {
   for (int seed = 0; seed < seed_count(); seed++) {
     FOR_EACH_TIMED_CONSUMER(each) {
       srand(seed);
@@ -247,7 +290,9 @@ TEST(jitter_is_learnt_within_two_seconds) {
       check_order();
       for (int index = 100; index < 995; index++)
         CHECK(delay_ms(index) <= (each == VOXMEND_CONSUMER_RECORDER ? 40 : 70));
-      CHECK_EQUAL(fills_before(995), fills_before(100));
+      // A mixer's hold grows only when a packet misses its time, which the very latest may do long after the rest.
+      if (each == VOXMEND_CONSUMER_MIXER) CHECK(fills_before(995) <= 2);
+      else CHECK_EQUAL(fills_before(995), fills_before(100));
       if (each == VOXMEND_CONSUMER_RECORDER) CHECK_EQUAL(fill_count, 0);
     }
   }
@@ -268,14 +313,15 @@ TEST(a_stall_of_the_host_fills_nothing_and_leaves_no_delay) {
   }
 }
 
-TEST(clocks_that_differ_and_a_longer_path_leave_one_packet_of_hold) {
+TEST(clocks_that_differ_and_a_longer_path_leave_at_most_one_packet_of_hold) {
   for (int drift = -1; drift <= 1; drift++) {
     begin(VOXMEND_CONSUMER_MIXER);
     for (int index = 0; index < 3000; index++) {
       if (index != 10) send_late(index, 100 + drift * index * 0.02 + (index >= 500 ? 90 : 0));
     }
     run(60100);
-    CHECK(fill_count <= 1 + 4 && counts().lost_packets == 1 && counts().hold_us == 1000 * PACKET_MS);
+    CHECK(fill_count <= 1 + 4 && counts().lost_packets == 1);
+    CHECK(counts().hold_us > 0 && counts().hold_us <= 1000 * (PACKET_MS + 2));
   }
 }
 
@@ -365,6 +411,17 @@ TEST(late_repeated_and_bad_packets_are_told_apart) {
   CHECK_EQUAL(counts().refused_packets, 1);
 }
 
+TEST(a_packet_that_comes_again_in_an_outage_is_not_heard_twice) {
+  FOR_EACH_TIMED_CONSUMER(each) {
+    begin(each);
+    send_run(0, 50);
+    send_late(47, 400);
+    send_run(100, 150);
+    run(3010);
+    CHECK(check_order() == 100 && counts().repeated_packets == 1);
+  }
+}
+
 TEST(a_host_with_ticks_gets_one_turn_at_each_with_next) {
   begin(VOXMEND_CONSUMER_TICKS);
   for (int index = 0; index < 500; index++) {
@@ -373,9 +430,62 @@ TEST(a_host_with_ticks_gets_one_turn_at_each_with_next) {
   for (int tick = 0, sent = 0; tick <= 500; tick++) {
     const int64_t now_us = 1000 * (tick * PACKET_MS + 5 + tick * 3 % 5);
     while (sent < arrival_count && arrivals[sent].at_ms * 1000 <= now_us) put(&arrivals[sent++], now_us);
-    CHECK_EQUAL(take(now_us), tick > 0);
+    CHECK(take(now_us));
   }
-  for (int n = 22; n < 500; n += 25) CHECK(turns[n].next == n + 1 && turns[n + 1].index == n + 1);
+  CHECK(turns[19].index == 19 && fills_before(23) == 4);
+  for (int n = 23; n < 500; n += 25) CHECK(turns[n].next == n && turns[n + 1].index == n);
+}
+
+/** Reads one packet at each tick, as FreeSWITCH does, so that a backlog stays. Returns the ticks without a turn. */
+static int run_ticks(int count) {
+  int empty = 0;
+  for (int tick = 0, sent = 0; tick < count; tick++) {
+    const int64_t now_us = 1000 * tick * PACKET_MS;
+    if (sent < arrival_count && arrivals[sent].at_ms * 1000 <= now_us) put(&arrivals[sent++], now_us);
+    empty += !take(now_us) && turn_count > 0;
+  }
+  return empty;
+}
+
+TEST(a_mixer_with_ticks_has_one_break_for_a_stall_and_gets_next_back_at_the_first_loss) {
+  begin(VOXMEND_CONSUMER_TICKS);
+  send_with_network_stalls(100);
+  send_run(100, 400);
+  for (int index = 400; index < 1000; index++) {
+    if (index % 20) send_late(index, 0);
+  }
+  CHECK_EQUAL(run_ticks(1000), 0);
+  CHECK(fills_before(49) == 0 && fills_before(50) == 5 + 1 && fills_before(399) == fills_before(50));
+  // The first losses use up the host's backlog.
+  for (int index = 541; index < 990; index += 20) CHECK_EQUAL(turn_of(index)[-1].next, index);
+}
+
+TEST(a_mixer_with_ticks_has_no_empty_tick_under_loss_and_jitter) {
+  for (int seed = 0; seed < seed_count(); seed++) {
+    srand(seed);
+    begin(VOXMEND_CONSUMER_TICKS);
+    for (int index = 0; index < 1000; index++) {
+      if (index % 4 == 0 || random_share() > seed % 3 * 0.1) send_late(index, seed % 4 * 20 * random_share());
+    }
+    CHECK_EQUAL(run_ticks(1000), 0);
+    check_order();
+    CHECK(delay_ms(960) <= seed % 4 * 20 + 3 * PACKET_MS);
+  }
+}
+
+TEST(a_network_is_lossy_for_good_after_three_breaks_in_two_seconds) {
+  for (int spacing = 10; spacing <= 200; spacing += 10) {
+    voxmend_loss_watch watch = {0};
+    int lossy_from = 0;
+    for (int index = 1; index < 3000; index++) {
+      if (index % spacing == 0 && index <= 3 * spacing) continue;
+      const int is_lossy = voxmend_watch_loss(&watch, 65500 + index, -5000000 + 1000 * PACKET_MS * index);
+      if (is_lossy && !lossy_from) lossy_from = index;
+      CHECK_EQUAL(is_lossy, lossy_from > 0);
+    }
+    CHECK_EQUAL(lossy_from, spacing < 50 ? 3 * spacing + 1 : 0);
+  }
+  CHECK_EQUAL(voxmend_watch_loss(NULL, 0, 0), VOXMEND_ERROR_BAD_ARGUMENT);
 }
 
 TEST(a_relay_with_ticks_leaves_late_packets_alone_and_keeps_no_delay_from_a_gap) {
@@ -385,11 +495,7 @@ TEST(a_relay_with_ticks_leaves_late_packets_alone_and_keeps_no_delay_from_a_gap)
   send_run(53, 100);
   send_run(110, 200);
   send_run(201, 300);
-  for (int tick = 0, sent = 0; tick < 310; tick++) {
-    const int64_t now_us = 1000 * tick * PACKET_MS;
-    if (sent < arrival_count && arrivals[sent].at_ms * 1000 <= now_us) put(&arrivals[sent++], now_us);
-    take(now_us);
-  }
+  run_ticks(310);
   CHECK(delay_ms(49) == 0 && delay_ms(99) == 60 && fills_before(99) == 0);
   CHECK(delay_ms(150) <= 80 && fills_before(201) - fills_before(199) == 1);
 }
@@ -465,7 +571,7 @@ TEST(no_input_makes_a_playout_fail_spin_or_allocate) {
       packet.sequence += jump;
       packet.timestamp += rand() % 20 ? 160u * jump : 2u * rand();
       CHECK(voxmend_playout_put(playout, &packet, now_us) >= 0);
-      if (rand() % 50 == 0) voxmend_playout_set_consumer(playout, rand() % 4);
+      if (rand() % 50 == 0) voxmend_playout_set_consumer(playout, rand() % 5);
       if (rand() % 100 == 0) voxmend_playout_pause(playout);
       // For a while the host takes nothing.
       if (step / 200 == 3) continue;
