@@ -18,6 +18,7 @@ import { keepOnTime } from './real-time.js';
 import { printResults, worseCells, type Result } from './verdicts.js';
 
 const CALL_MS = 8000;
+const LAST_SILENCE_MS = 100;
 const STALL_MS = 100;
 const STALLS_AT_MS = [1500, 3500, 5500];
 /** Calls during which the machine itself stopped for longer than this were not on the network that was asked for. */
@@ -81,9 +82,10 @@ interface Setup {
   clip: number;
 }
 
+/** A party stops talking before hanging up. A word that is cut off would be concealed until the BYE, and PESQ counts that. */
 const speechOf = ({ wide, narrow }: Recording): Speech => ({
-  wide: wide.subarray(0, 16 * CALL_MS),
-  narrow: narrow.subarray(0, 8 * CALL_MS),
+  wide: wide.slice(0, 16 * CALL_MS).fill(0, -16 * LAST_SILENCE_MS),
+  narrow: narrow.slice(0, 8 * CALL_MS).fill(0, -8 * LAST_SILENCE_MS),
 });
 
 async function stall(servers: Server[], startMs: number): Promise<void> {

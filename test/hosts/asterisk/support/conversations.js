@@ -77,6 +77,8 @@ const HEADER_BYTES = 12;
 /** How much later than the fastest a packet may reach a phone, and still be played. */
 const PHONE_BUFFER_MS = 120;
 const LATE_RUN = 10;
+/** Behind their jitter buffers, servers send a few packets with timestamps that are hours off. A phone drops those. */
+const STRAY_MS = 3000;
 /** Asterisk answers a moment before it bridges, and Answer() waits half a second for media. */
 const SETTLING_MS = 1500;
 const HANG_UP_AFTER_MS = 60;
@@ -118,7 +120,9 @@ export function playOut({ received, arrivalsMs }, codec) {
     const atMs = ((datagram.readUInt32BE(4) - received[0].readUInt32BE(4)) | 0) / ticksPerMs;
     return { atMs, transitMs: arrivalsMs[n] - atMs, payload: datagram.subarray(HEADER_BYTES) };
   });
-  const played = inTime(packets).sort((a, b) => a.atMs - b.atMs);
+  const usualMs = packets.map(({ transitMs }) => transitMs).sort((a, b) => a - b)[packets.length >> 1];
+  const belonging = packets.filter(({ transitMs }) => Math.abs(transitMs - usualMs) < STRAY_MS);
+  const played = inTime(belonging).sort((a, b) => a.atMs - b.atMs);
   const decoder = createDecoder({
     codec: codec === 'slin16' ? 'pcm' : codec === 'pcmu' ? codec : 'g722',
     concealment: 'silence',
