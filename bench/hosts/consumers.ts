@@ -88,12 +88,16 @@ const speechOf = ({ wide, narrow }: Recording): Speech => ({
   narrow: narrow.slice(0, 8 * CALL_MS).fill(0, -8 * LAST_SILENCE_MS),
 });
 
+let stallCount = 0;
+
+/** The server that wakes second finds the cores busy, so they take turns to wake first. */
 async function stall(servers: Server[], startMs: number): Promise<void> {
   for (const atMs of STALLS_AT_MS) {
+    const inTurn = stallCount++ % 2 ? [...servers].reverse() : servers;
     await sleep(startMs + atMs - performance.now());
-    for (const { pid } of servers) process.kill(pid, 'SIGSTOP');
+    for (const { pid } of inTurn) process.kill(pid, 'SIGSTOP');
     await sleep(STALL_MS);
-    for (const { pid } of servers) process.kill(pid, 'SIGCONT');
+    for (const { pid } of inTurn) process.kill(pid, 'SIGCONT');
   }
 }
 
@@ -190,8 +194,7 @@ export async function compareConsumers<S extends Server>(
   const { calls, moreCalls, networks } = choices;
   const clips = recordings.filter(({ wide }) => wide.length >= 16 * CALL_MS);
   const spacing = Math.max(1, Math.floor(clips.length / calls));
-  const clipOf = (call: number): number =>
-    (call * spacing + Math.floor((call * spacing) / clips.length)) % clips.length;
+  const clipOf = (call: number): number => ((call % calls) * spacing + Math.floor(call / calls)) % clips.length;
   const rows = choices.buffers.flatMap((isBuffered) =>
     host.consumers
       .filter((name) => choices.consumers.some((start) => name.toLowerCase().startsWith(start.toLowerCase())))
