@@ -37,12 +37,15 @@ def spectrograms(signals: Tensor) -> list[Tensor]:
 
 
 def _unintelligibility(heard: Tensor, sent: Tensor) -> Tensor:
-    """One less the correlation of each band's envelopes, after STOI (Taal et al., 2011). Pauses count for little."""
+    """One less the correlation of each band's envelopes, after STOI (Taal et al., 2011). Pauses count for little.
+
+    It is squared, so it rules where much is lost. Turning the sound down there would annoy less, but cost words.
+    """
     a, b = ((x[..., : len(THIRD_OCTAVES)] @ THIRD_OCTAVES + 1e-3).sqrt() for x in (heard, sent))
     activity = (b.square().mean((1, 2)) / 10).tanh()
     a, b = (x - x.mean(1, keepdim=True) for x in (a, b))
     correlation = (a * b).sum(1) / (a.square().sum(1) * b.square().sum(1) + 1e-3).sqrt()
-    return activity * (1 - correlation).mean(1)
+    return activity * (1 - correlation).mean(1).square()
 
 
 def _roughness(heard: Tensor, sent: Tensor) -> Tensor:
@@ -65,7 +68,7 @@ def repair_losses(heard: Tensor, sent: Tensor, of_heard: list[Tensor], of_sent: 
         "spectrum": 20 * (compressed(heard_long, WINDOW) - compressed(sent_long, WINDOW)).square(),
         "envelope": 20 * (compressed(heard_short, SHORT_WINDOW) - compressed(sent_short, SHORT_WINDOW)).square(),
         "waveform": 0.3 * error_power / (sent.square().mean((1, 2)) + error_power.detach() + 0.05),
-        "intelligibility": 0.5 * _unintelligibility(heard_long, sent_long),
+        "intelligibility": 3.5 * _unintelligibility(heard_long, sent_long),
         "roughness": 1.5 * _roughness(heard_short, sent_short),
     }
     return {name: loss.mean() for name, loss in losses.items()}

@@ -83,8 +83,7 @@ export class G722Recovery {
     this.codec.decodeBands(octets, count, out.low, out.high, scratch);
     if (isAdrift) limitTwist(out.low, count, this.past, scratch);
     if (call.samplesSinceBurst >= DOUBTED_SAMPLES) return noDoubt();
-    if (call.inBurst) this.witness.skip(call.burstSamples);
-    return this.witness.follow(octets, count, this.codec.ignoredBits, call, scratch);
+    return this.witness.follow(call.lostSoFar, octets, count, this.codec.ignoredBits, call, scratch);
   }
 
   @inline startBurst(): void {
@@ -121,8 +120,7 @@ export class G722Recovery {
     if (distance > 0) return noDoubt();
     const witness = changetype<Witness>(scratch.take(WITNESS_BYTES));
     witness.state.copy(this.witness.state);
-    witness.skip(this.call.lostSoFar + gapSamples);
-    return witness.follow(octets, nearest, this.codec.ignoredBits, this.call, scratch);
+    return witness.follow(this.call.lostSoFar + gapSamples, octets, nearest, this.codec.ignoredBits, this.call, scratch);
   }
 
   /** The state converges only while there is sound. */

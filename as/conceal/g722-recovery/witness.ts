@@ -3,10 +3,12 @@
 // raise its word. It is never played.
 import { decodeBands } from '../../codec/g722/adpcm-decoder';
 import { ADPCM_STATE_BYTES, AdpcmState } from '../../codec/g722/adpcm-state';
+import { MAX_HIGH_LOG_SCALE, MAX_LOW_LOG_SCALE } from '../../codec/g722/scale-factor';
 import { Bytes } from '../../dsp/arrays';
 import { exp2Lanes } from '../../dsp/lanes';
+import { clamp } from '../../dsp/math';
 import { Scratch } from '../../dsp/scratch';
-import { SubBands } from '../../dsp/sub-bands';
+import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 import { CallMemory } from '../common/call-memory';
 import { noDoubt } from '../common/guard';
 
@@ -16,20 +18,43 @@ export const WITNESS_BYTES: i32 = ADPCM_STATE_BYTES;
 const OCTAVE: f32 = 2048;
 /** In a gap the sound may have ended, so the steps are taken to shrink: by an octave in about 60 ms. */
 const FALL_PER_SAMPLE: i32 = 4;
-/** It misses a rise that happened in a gap, so a block is believed up to 3 dB above what it decodes. */
+/** Its predictor is out of date, so a block is believed up to 3 dB above what it decodes. */
 const MARGIN: f32 = 2;
-/** Between short packets its steps wander, so a block under 10 ms vouches for less. */
-const SURE_SAMPLES: i32 = 80;
 /** Its predictor can ring too. So each band is believed only up to this power at the finest step. */
 const LOW_POWER: f32 = 60;
 const HIGH_POWER: f32 = 4;
 /** That limit goes with the square of the step, and a little faster, since vowels are more predictable than pauses. */
 const EXPONENT: f32 = 2.6;
-/** Nor is the lower band believed far above the call's loudest. Until that is known, it is a loud vowel's. */
+/**
+ * Steps that grow in the first block after a gap had mostly begun to grow in the gap. So they are raised by this share
+ * of their growth, and by two thirds of an octave at most, in case the sound began only in the block.
+ */
+const MISSED_SHARE: f32 = 0.4;
+const MAX_MISSED: i32 = 1365;
+/** A block of at most 10 ms is short. */
+const WANDERING_SAMPLES: i32 = 80;
 const SHARE_OF_LOUDEST: f32 = 1.5;
+/** A loud vowel stands in for the call's loudest power, until that is this far above its quietest. */
 const LOUD_SPEECH_POWER: f32 = 2500 * 2500;
-/** A call whose loudest power is this far above its quietest has had more than its background. */
 const ACTIVE_RANGE: f32 = 300;
+
+/** By how much a logarithmic step size is still too small, if it went from `before` to `after` in that block. */
+@inline function missedGrowth(before: i32, after: i32, highest: i32): i32 {
+  return clamp(<i32>(MISSED_SHARE * <f32>(after - before)), 0, min(MAX_MISSED, highest - after));
+}
+
+/** The ratio of powers that goes with these differences of logarithmic step size. */
+@inline function powersOfSteps(low: i32, high: i32): v128 {
+  return exp2Lanes(f32x4.mul(f32x4(<f32>low, <f32>high, 0, 0), f32x4.splat(EXPONENT / OCTAVE)));
+}
+
+/** Between short packets its steps wander. So such a block vouches for less, and not for much above the call's loudest. */
+function forShortBlock(powers: v128, count: i32, call: CallMemory): v128 {
+  const hasShownLevel = call.loudestPower > ACTIVE_RANGE * call.quietestPower;
+  const loudest = hasShownLevel ? call.loudestPower : max(call.loudestPower, LOUD_SPEECH_POWER);
+  const share = f32x4.mul(powers, f32x4.splat(<f32>count / <f32>MAX_BLOCK));
+  return f32x4.pmin(share, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
+}
 
 @unmanaged
 export class Witness {
@@ -37,29 +62,27 @@ export class Witness {
     return AdpcmState.at(changetype<usize>(this));
   }
 
-  @inline skip(lostSamples: i32): void {
-    this.state.lowLogScale = max(this.state.lowLogScale - FALL_PER_SAMPLE * lostSamples, 0);
-    this.state.highLogScale = max(this.state.highLogScale - FALL_PER_SAMPLE * lostSamples, 0);
-  }
-
-  /** The power that these codes vouch for in each band. It is judged from their later half, when less is left of a gap. */
-  follow(octets: Bytes, count: i32, ignoredBits: i32, call: CallMemory, scratch: Scratch): v128 {
+  /**
+   * The power that these codes vouch for in each band. It is judged from their later half, when less is left of a gap.
+   * `lostSamples` came just before them.
+   */
+  follow(lostSamples: i32, octets: Bytes, count: i32, ignoredBits: i32, call: CallMemory, scratch: Scratch): v128 {
     scratch = scratch.enter();
     const state = this.state;
     const heard = SubBands.take(count, scratch);
+    const lowBefore = (state.lowLogScale = max(state.lowLogScale - FALL_PER_SAMPLE * lostSamples, 0));
+    const highBefore = (state.highLogScale = max(state.highLogScale - FALL_PER_SAMPLE * lostSamples, 0));
     decodeBands(state, octets, count, ignoredBits, heard.low, heard.high, scratch);
-    const decoded = f32x4.mul(heard.latestPowers((count + 1) >> 1), f32x4.splat(MARGIN));
-    const steps = f32x4(<f32>state.lowLogScale, <f32>state.highLogScale, 0, 0);
-    const bySteps = f32x4.mul(
-      exp2Lanes(f32x4.mul(steps, f32x4.splat(EXPONENT / OCTAVE))),
-      f32x4(LOW_POWER, HIGH_POWER, 0, 0),
-    );
-    const powers = f32x4.mul(
-      f32x4.pmin(decoded, bySteps),
-      f32x4.splat(count < SURE_SAMPLES ? (0.5 * <f32>count) / <f32>SURE_SAMPLES : 1),
-    );
-    const hasShownLevel = call.loudestPower > ACTIVE_RANGE * call.quietestPower;
-    const loudest = hasShownLevel ? call.loudestPower : max(call.loudestPower, LOUD_SPEECH_POWER);
-    return f32x4.pmin(powers, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
+    let decoded = f32x4.mul(heard.latestPowers((count + 1) >> 1), f32x4.splat(MARGIN));
+    if (lostSamples > 0) {
+      const low = missedGrowth(lowBefore, state.lowLogScale, MAX_LOW_LOG_SCALE);
+      const high = missedGrowth(highBefore, state.highLogScale, MAX_HIGH_LOG_SCALE);
+      state.lowLogScale += low;
+      state.highLogScale += high;
+      decoded = f32x4.mul(decoded, powersOfSteps(low, high));
+    }
+    const bySteps = f32x4.mul(powersOfSteps(state.lowLogScale, state.highLogScale), f32x4(LOW_POWER, HIGH_POWER, 0, 0));
+    const powers = f32x4.pmin(decoded, bySteps);
+    return count > WANDERING_SAMPLES ? powers : forShortBlock(powers, count, call);
   }
 }
