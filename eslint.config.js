@@ -21,6 +21,7 @@ const LAYERS = {
     'stream/**',
     'playout/**',
     'inpaint/**',
+    'second-pass/**',
     'exports/**',
     'probes/**',
   ],

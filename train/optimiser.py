@@ -1,14 +1,24 @@
 """How every network learns: by Muon for the matrices that suit it, and by AdamW for the rest."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import torch
 from torch import Tensor, nn
 
 # Where the processor has no 16-bit products, they are far slower than 32-bit ones.
 HAS_BFLOAT16 = torch.ops.mkldnn._is_mkldnn_bf16_supported()
+
+Result = TypeVar("Result")
+
+
+def compiled(function: Callable[..., Result], dynamic: bool = False) -> Callable[..., Result]:
+    """Compiled, a step takes a little over half as long. Without a C++ compiler, PyTorch runs it as it is."""
+    torch._dynamo.config.suppress_errors = True
+    warnings.filterwarnings("ignore", module="torch._inductor")
+    return torch.compile(function, dynamic=dynamic)
 
 
 class Muon(torch.optim.Optimizer):

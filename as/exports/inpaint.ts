@@ -38,7 +38,7 @@ export function inpaintingScratchBytes(model: usize, sampleRate: i32): i32 {
   return tileScratchBytes(UNet.of(Model.at(model)), sampleRate / 1000);
 }
 
-/** `lost` has a byte for each of the tile's samples: 1 if it is lost, and otherwise 0. */
+/** Changes `samples` in place. `lost` has a byte for each of the tile's samples: 1 if it is lost, and otherwise 0. */
 export function inpaintTile(
   model: usize,
   scratch: usize,
@@ -46,7 +46,6 @@ export function inpaintTile(
   samples: usize,
   lost: usize,
   start: StartingPhase,
-  out: usize,
 ): void {
   const network = UNet.of(Model.at(model));
   repairTile(
@@ -55,7 +54,6 @@ export function inpaintTile(
     Shorts.at(samples),
     Bytes.at(lost),
     start,
-    Shorts.at(out),
     Scratch.at(scratch),
   );
 }

@@ -81,14 +81,13 @@ function findPhases(
   }
 }
 
-/** `lost` has a 1 for each lost sample. The ends of `out` are poor, since they have context on one side only. */
+/** `lost` has a 1 for each lost sample. The ends of the tile stay poor, since they have context on one side only. */
 export function repairTile(
   network: UNet,
   samplesPerMs: i32,
   samples: Shorts,
   lost: Bytes,
   start: StartingPhase,
-  out: Shorts,
   scratch: Scratch,
 ): void {
   const count = TILE_MS * samplesPerMs;
@@ -111,5 +110,5 @@ export function repairTile(
 
   const gains = scratch.floats(count);
   measureReach(lost, count, samplesPerMs, gains);
-  for (let n = 0; n < count; n++) out[n] = freedom[n] > 0 ? toSample(unit * gains[n] * repaired[n]) : samples[n];
+  for (let n = 0; n < count; n++) if (freedom[n] > 0) samples[n] = toSample(unit * gains[n] * repaired[n]);
 }

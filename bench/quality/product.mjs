@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { createDecoder, createEncoder } from 'voxmend';
 import { parseCurveFile, parseLossFile, parseLossModel, simulateLoss } from '../../dist/internal/index.js';
 import { lookAhead } from '../../test/support/look-ahead.js';
-import { decodeAndInpaint } from './inpainting.mjs';
+import { decodeAndInpaint, record } from './recordings.mjs';
 
 /**
  * @typedef {import('voxmend').DecoderOptions} DecoderOptions
@@ -13,8 +13,6 @@ import { decodeAndInpaint } from './inpainting.mjs';
  */
 
 const G722_BYTES_A_SECOND = 8000;
-/** The 80 ms that `auto` reads, in the shortest packets that it repairs. */
-const RECORDING_PACKETS = 8;
 
 /** @type {(samples: Int16Array) => Uint8Array} */
 const bytesOf = (samples) => new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
@@ -67,8 +65,7 @@ function decoderOptions({ concealment, muting, bitrate, model }) {
  */
 function shownAhead(arrived, lost, samples, ahead) {
   if (ahead === undefined) return {};
-  if (ahead === 'next') return { next: arrived[lost + 1] };
-  return lookAhead(arrived, lost, samples, ahead === 'gap' ? 1 : RECORDING_PACKETS);
+  return ahead === 'next' ? { next: arrived[lost + 1] } : lookAhead(arrived, lost, samples, 1);
 }
 
 const operations = {
@@ -121,6 +118,7 @@ const operations = {
     });
     if (system.concealment === 'bin2bin') return bytesOf(decodeAndInpaint(arrived, samples, options, system.start));
     if (system.start !== undefined) throw new RangeError(`start is only for bin2bin, not for ${system.concealment}`);
+    if (system.ahead === 'recording') return bytesOf(record(arrived, samples, options));
     const decoder = createDecoder(options);
     const decoded = new Int16Array(speech.length);
     arrived.forEach((packet, index) => {

@@ -1,6 +1,6 @@
 import { checkOptionNames, checkPositiveInteger, describe, isSamples, outOfRange, wrongType } from '../codec/checks.js';
 import { MAX_PACKET_MS } from '../codec/codecs.js';
-import { loadGenerator } from './model.js';
+import { bin2bin, loadGenerator } from './bin2bin.js';
 import { Tiler } from './tiler.js';
 
 export interface InpaintOptions {
@@ -66,7 +66,7 @@ export function inpaint(pcm: Int16Array, lost: LossList, options: InpaintOptions
 
   const repaired = new Int16Array(pcm.length);
   let done = 0;
-  const tiler = new Tiler({ generator: loadGenerator(options.model) }, sampleRate, (samples) => {
+  const tiler = new Tiler(bin2bin({ generator: loadGenerator(options.model) }, sampleRate), (samples) => {
     repaired.set(samples, done);
     done += samples.length;
     if (done < pcm.length) options.onProgress?.(done / pcm.length);

@@ -1,135 +1,103 @@
-// Takes a recording of any length through bin2bin in overlapping tiles, and holds only one tile at a time.
-import { freeMemory, kernels } from '../wasm/kernels.js';
+// Takes a recording of any length through a repair that works on tiles, and holds only one tile at a time.
 
-/** Of each end of a tile, this much is only shown to the generator. Its repair comes from a neighbouring tile. */
-const CONTEXT_MS = 160;
+export const MAX_TILED_RATE = 16000;
 
-/** As `as/inpaint/tile.ts` numbers them. The first is the paper's, and the second is the quality bench's control. */
-export const STARTING_PHASES = ['damaged', 'random'] as const;
-export type StartingPhase = (typeof STARTING_PHASES)[number];
-
-export interface Inpainting {
-  /** What `loadGenerator` gave. */
-  readonly generator: number;
-  readonly startingPhase?: StartingPhase | undefined;
+/** Lengths are in samples. */
+export interface TileRepair {
+  readonly sampleRate: number;
+  readonly tileSamples: number;
+  /** Of each end of a tile, this much is only looked at. Its repair comes from a neighbouring tile. */
+  readonly contextSamples: number;
+  /** How far a repair reaches into the received audio on either side of a gap. */
+  readonly samplesBeforeGap: number;
+  readonly samplesAfterGap: number;
+  /** Where the next tile takes over, if not at `last`, where this one's context begins. */
+  seamBefore?(last: number, lost: Uint8Array): number;
+  /** `lost` has a 1 for each lost sample. Neither array may be changed, and the result may be used again. */
+  repair(samples: Int16Array, lost: Uint8Array): Int16Array;
 }
 
-export const MAX_INPAINTING_RATE = 16000;
-
-/** What comes out does not depend on how the input is cut into writes. Beyond its ends a recording is silent. */
+/**
+ * Audio that is far from any gap passes at once, and audio from a gap on waits for its tile to fill. What comes out does
+ * not depend on how the input is cut into writes. Beyond its ends a recording is silent.
+ */
 export class Tiler {
-  /** How many samples have come in. */
+  /** How many samples have come in. All positions count from the recording's start. */
   position = 0;
-  readonly #inpainting: Inpainting;
-  readonly #sampleRate: number;
+  readonly #repair: TileRepair;
   readonly #onAudio: (samples: Int16Array) => void;
-  readonly #context: number;
-  readonly #fade: number;
-  readonly #reach: number;
-  /** The tile, as it came. Its first `#context` samples have been given out. */
-  readonly #samples: Int16Array;
-  readonly #lost: Uint8Array;
-  readonly #repaired: Int16Array;
-  /** Losses whose samples are still to come. */
-  readonly #marks: { first: number; end: number }[] = [];
-  #length: number;
-  /** How many samples have come in and not yet gone out. */
-  #owed = 0;
+  /** The samples from `#start` on, as they came. */
+  readonly #tile: Int16Array;
+  #start: number;
+  /** How many samples have gone out. */
+  #given = 0;
+  /** Those that end after `#start`, in order. */
+  readonly #gaps: { first: number; end: number }[] = [];
 
-  /** The array that `onAudio` gets is used again, so it must write or copy it at once. */
-  constructor(inpainting: Inpainting, sampleRate: number, onAudio: (samples: Int16Array) => void) {
-    if (sampleRate > MAX_INPAINTING_RATE) {
-      throw new RangeError(`bin2bin repairs audio at 8000 or 16000 Hz, but this is at ${sampleRate} Hz. Use auto`);
-    }
-    const samplesPerMs = sampleRate / 1000;
-    const tileSamples = kernels.inpaintingTileMs() * samplesPerMs;
-    this.#inpainting = inpainting;
-    this.#sampleRate = sampleRate;
+  /** `onAudio` gets at most a second at a time. Its array is used again, so it must write or copy it at once. */
+  constructor(repair: TileRepair, onAudio: (samples: Int16Array) => void) {
+    this.#repair = repair;
     this.#onAudio = onAudio;
-    this.#context = this.#length = CONTEXT_MS * samplesPerMs;
-    this.#fade = kernels.inpaintingFadeMs() * samplesPerMs;
-    this.#reach = kernels.inpaintingReachMs() * samplesPerMs;
-    this.#samples = new Int16Array(tileSamples);
-    this.#lost = new Uint8Array(tileSamples);
-    this.#repaired = new Int16Array(tileSamples);
+    this.#tile = new Int16Array(repair.tileSamples);
+    this.#start = -repair.contextSamples;
   }
 
-  /** Call it in the order of the losses, and before their samples are written. What those hold does not matter. */
+  /** Call it in the order of the losses, and before their samples are written. */
   markLost(first: number, count: number): void {
-    this.#marks.push({ first, end: first + count });
+    this.#gaps.push({ first, end: first + count });
   }
 
   write(samples: Int16Array): void {
+    const tile = this.#tile;
     for (let done = 0; done < samples.length;) {
-      const count = Math.min(samples.length - done, this.#samples.length - this.#length);
-      this.#samples.set(count === samples.length ? samples : samples.subarray(done, done + count), this.#length);
-      this.#flagNext(count);
+      const length = this.position - this.#start;
+      const count = Math.min(samples.length - done, tile.length - length);
+      tile.set(count === samples.length ? samples : samples.subarray(done, done + count), length);
       this.position += count;
-      this.#length += count;
-      this.#owed += count;
       done += count;
-      if (this.#length === this.#samples.length) this.#advance();
+      this.#passUntouched(this.position - this.#repair.samplesBeforeGap);
+      if (length + count === tile.length) this.#advance();
     }
   }
 
   /** Gives out all that is held. */
   end(): void {
-    while (this.#owed > 0) {
-      this.#samples.fill(0, this.#length);
-      this.#lost.fill(0, this.#length);
-      this.#length = this.#samples.length;
+    for (this.#passUntouched(this.position); this.#given < this.position; this.#passUntouched(this.position)) {
+      this.#tile.fill(0, this.position - this.#start);
       this.#advance();
     }
   }
 
-  #flagNext(count: number): void {
-    const marks = this.#marks;
-    const place = (position: number): number => this.#length + Math.min(Math.max(position - this.position, 0), count);
-    this.#lost.fill(0, this.#length, this.#length + count);
-    for (const { first, end } of marks) this.#lost.fill(1, place(first), place(end));
-    while (marks.length > 0 && marks[0].end <= this.position + count) marks.shift();
+  /** Gives out what no repair can change, up to `end` at most. */
+  #passUntouched(end: number): void {
+    const { samplesBeforeGap, samplesAfterGap } = this.#repair;
+    const gap = this.#gaps.find((gap) => gap.end + samplesAfterGap > this.#given);
+    this.#give(this.#tile, gap ? Math.min(end, gap.first - samplesBeforeGap) : end);
   }
 
-  /** Passes on what comes before the next gap, or if that is first in the tile, repairs it and the gaps after it. */
+  /** Makes room in a full tile. If a gap holds it up, that is repaired, with the gaps after it. */
   #advance(): void {
-    const first = this.#context;
-    const last = this.#samples.length - this.#context;
-    const gap = this.#lost.indexOf(1, first - this.#fade);
-    const untouchedEnd = gap < 0 ? last : Math.min(gap - this.#fade, last);
-    const needsRepair = untouchedEnd <= first;
-    const end = needsRepair ? this.#seamBefore(last) : untouchedEnd;
-    const count = Math.min(end - first, this.#owed);
-    this.#onAudio((needsRepair ? this.#repair() : this.#samples).subarray(first, first + count));
-    this.#owed -= count;
-    this.#samples.copyWithin(0, end - first);
-    this.#lost.copyWithin(0, end - first);
-    this.#length -= end - first;
-  }
-
-  /** Two tiles would give one gap different phases, so they meet between gaps, or in the silence of a long one. */
-  #seamBefore(last: number): number {
-    let received = 0;
-    for (let n = last + this.#fade - 1; n >= last - 2 * this.#reach - 2 * this.#fade; n--) {
-      received = this.#lost[n] ? 0 : received + 1;
-      if (received === 2 * this.#fade) return n + this.#fade;
+    const repair = this.#repair;
+    const tile = this.#tile;
+    if (this.#given === this.#start + repair.contextSamples) {
+      const lost = new Uint8Array(tile.length);
+      for (const { first, end } of this.#gaps) lost.fill(1, Math.max(first - this.#start, 0), end - this.#start);
+      const last = tile.length - repair.contextSamples;
+      const end = this.#start + (repair.seamBefore?.(last, lost) ?? last);
+      this.#give(repair.repair(tile, lost), Math.min(end, this.position));
     }
-    return last - this.#reach;
+    const start = this.#given - repair.contextSamples;
+    tile.copyWithin(0, start - this.#start);
+    this.#start = start;
+    while (this.#gaps.length > 0 && this.#gaps[0].end <= start) this.#gaps.shift();
   }
 
-  /** The work is done in free memory, which no tiler keeps. */
-  #repair(): Int16Array {
-    if (!this.#lost.includes(0)) return this.#repaired.fill(0);
-    const { generator, startingPhase = 'damaged' } = this.#inpainting;
-    const sampleRate = this.#sampleRate;
-    const count = this.#samples.length;
-    const { buffer, byteOffset: samples } = freeMemory(
-      5 * count + kernels.inpaintingScratchBytes(generator, sampleRate),
-    );
-    const [out, lost, scratch] = [samples + 2 * count, samples + 4 * count, samples + 5 * count];
-    new Int16Array(buffer, samples, count).set(this.#samples);
-    new Uint8Array(buffer, lost, count).set(this.#lost);
-    kernels.inpaintTile(generator, scratch, sampleRate, samples, lost, STARTING_PHASES.indexOf(startingPhase), out);
-    this.#repaired.set(new Int16Array(buffer, out, count));
-    return this.#repaired;
+  #give(tile: Int16Array, end: number): void {
+    while (this.#given < end) {
+      const first = this.#given - this.#start;
+      const count = Math.min(end - this.#given, this.#repair.sampleRate);
+      this.#given += count;
+      this.#onAudio(tile.subarray(first, first + count));
+    }
   }
 }

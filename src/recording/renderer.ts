@@ -1,6 +1,8 @@
 // The offline back half, which files, captures and pages share: packets, losses and pauses in order, and audio out.
 import type { Codec, Concealment, Decoder } from '../codec/index.js';
-import { Tiler, type Inpainting } from '../inpaint/tiler.js';
+import { bin2bin, type Inpainting } from '../inpaint/bin2bin.js';
+import { secondPass } from '../inpaint/second-pass.js';
+import { MAX_TILED_RATE, Tiler, type TileRepair } from '../inpaint/tiler.js';
 import type { Ledger } from '../rtp/intake/ledger.js';
 import type { Packet } from '../rtp/intake/packet.js';
 import type { CallDecoderOptions, DecoderChoice } from '../rtp/playout/decoder-choice.js';
@@ -15,7 +17,7 @@ const MAX_HELD_MS = 200;
 
 /** What a recording may do about a loss, and a live call may not. */
 export interface Repair {
-  /** Whether concealment may use the packets after a loss. Default true. */
+  /** Whether concealment may use the audio after a loss, and `auto` may go over each gap again. Default true. */
   lookahead?: boolean | undefined;
   /** Makes each gap anew with bin2bin, so the audio comes up to a tile late. It implies `lookahead`. */
   inpainting?: Inpainting | undefined;
@@ -75,8 +77,9 @@ export class Renderer {
 
   /** Call it before anything is written. */
   open(sampleRate: number): void {
-    const { inpainting, onAudio } = this.#options;
-    const tiler = (this.#tiler = inpainting && new Tiler(inpainting, sampleRate, onAudio));
+    const { onAudio } = this.#options;
+    const repair = this.#tileRepair(sampleRate);
+    const tiler = (this.#tiler = repair && new Tiler(repair, onAudio));
     this.#output = new RecordedOutput(sampleRate, tiler ? (samples) => tiler.write(samples) : onAudio);
   }
 
@@ -131,6 +134,13 @@ export class Renderer {
     for (const packet of gap.takeFollowing()) this.#decode(packet);
   }
 
+  #tileRepair(sampleRate: number): TileRepair | undefined {
+    const { inpainting } = this.#options;
+    if (inpainting) return bin2bin(inpainting, sampleRate);
+    if (!this.#looksAhead || sampleRate > MAX_TILED_RATE) return undefined;
+    return secondPass(sampleRate, () => this.#synthesiser.codec as Codec);
+  }
+
   /** Cuts a loss into packets, as a caller of `decodeFrame` would. Returns its length, which for iLBC is whole frames. */
   #hold(ms: number): number {
     const { packetMs, concealmentStepMs, leastConcealmentMs: unitMs } = this.#synthesiser;
@@ -166,6 +176,7 @@ export class Renderer {
 
   /** Before concealed samples are written, at the place that they will have after the codec's delay. */
   #markGap(samples: Int16Array): void {
+    if (!this.#options.inpainting && this.decoder?.concealment !== 'auto') return;
     const { position, sampleRate } = this.#output as RecordedOutput;
     this.#tiler?.markLost(
       position + Math.round((this.#synthesiser.delayMs * sampleRate) / 1000),

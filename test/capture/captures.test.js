@@ -4,7 +4,7 @@ import { join, zeros } from '../formats/bytes.js';
 import { ethernet, ip, pcap, pcapng, rtp, sdp, sip, tcp } from '../formats/frames.js';
 import {
   concat,
-  decodeAsRecording,
+  recordFrames,
   decodePackets,
   encodePackets,
   expectSameSamples,
@@ -42,12 +42,12 @@ describe('voxmend decode, of a capture', () => {
     cli.write('lost.txt', Array.from({ length: 148 }, (_, index) => Number(index === 0 || index === 68)).join(''));
     const { streams } = decode(call.toSpliced(40, 2), '--loss lost.txt --lookahead');
     expect(streams[0]).to.include({ lostPackets: 4, bursts: 3 });
-    expectOutput(decodeAsRecording({ codec: 'g722' }, g722, isLost));
+    expectOutput(recordFrames({ codec: 'g722' }, g722, isLost));
   });
 
   it('uses the packet after a loss, unless it is told not to', () => {
     for (const [flags, reference] of [
-      ['', decodeAsRecording],
+      ['', recordFrames],
       ['--no-lookahead', decodePackets],
     ]) {
       decode(call.toSpliced(40, 1), flags);
@@ -179,7 +179,7 @@ describe('voxmend decode, of a capture', () => {
       it(`tells iLBC of ${frames} × ${frameMs} ms without SDP`, () => {
         const payloads = split(concat(encodePackets('ilbc', vowel(1.2, 8000), frameMs)), frames * bytes);
         decode(talk(payloads, { payloadType: 102, ptime: frames * frameMs }).toSpliced(10, 1));
-        expectOutput(decodeAsRecording({ codec: 'ilbc', frameMs }, payloads, (index) => index === 10));
+        expectOutput(recordFrames({ codec: 'ilbc', frameMs }, payloads, (index) => index === 10));
       });
     }
   });

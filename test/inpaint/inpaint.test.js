@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { createDecoder, inpaint, listConcealers, RtpReceiver } from 'voxmend';
-import { loadGenerator, shippedModel, Tiler } from '../../dist/internal/index.js';
+import { bin2bin, loadGenerator, shippedModel, Tiler } from '../../dist/internal/index.js';
 import { sampleSpeech } from '../conceal/auto/support.js';
 import { modelFile } from '../conceal/papers/support.js';
 import { concat, expectSameSamples, rms, split, vowel } from '../support/audio.js';
@@ -108,7 +108,7 @@ describe('inpaint', () => {
   it('gives the same samples when the recording comes in pieces of any size', () => {
     for (const size of [77, pcm.length]) {
       const parts = [];
-      const tiler = new Tiler({ generator: loadGenerator() }, 16000, (samples) => parts.push(samples.slice()));
+      const tiler = new Tiler(bin2bin({ generator: loadGenerator() }, 16000), (samples) => parts.push(samples.slice()));
       tiler.markLost(20 * 320, 320);
       for (const piece of split(pcm, size)) tiler.write(piece);
       tiler.end();

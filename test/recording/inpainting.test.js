@@ -7,7 +7,7 @@ import { parseWav, useFolder } from '../cli/run.js';
 import { pcap } from '../formats/frames.js';
 import {
   concat,
-  decodeAsRecording,
+  decodeFirstPass,
   decodePackets,
   encodePackets,
   expectSameSamples,
@@ -67,7 +67,7 @@ describe('--concealment bin2bin', () => {
   ]) {
     it(`recovers the state of ${codec} with auto, and then repairs the gaps where its delay puts them`, () => {
       const { name, sampleRate } = CALLS[codec];
-      const recovered = decodeAsRecording({ codec }, writeCall(codec), isLost);
+      const recovered = decodeFirstPass({ codec }, writeCall(codec), isLost);
       const expected = concat([recovered.subarray(0, delay), inpaint(recovered.subarray(delay), LOST, { sampleRate })]);
       const repaired = repair(`${name} --loss lost.txt`);
       const packet = sampleRate / 50;

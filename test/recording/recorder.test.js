@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { decodeAsRecording, decodePackets, expectSameSamples } from '../support/audio.js';
+import { recordFrames, decodePackets, expectSameSamples } from '../support/audio.js';
 import { delay, record, talk } from '../rtp/calls.js';
 
 describe('the recorder', () => {
@@ -10,7 +10,7 @@ describe('the recorder', () => {
       let asked = 0;
       const { audio, stats } = record(packets, { lookahead, dropPacket: () => isLost(asked++) });
       const payloads = packets.map(({ payload }) => payload);
-      expectSameSamples(audio, (lookahead ? decodeAsRecording : decodePackets)({ codec: 'g722' }, payloads, isLost));
+      expectSameSamples(audio, (lookahead ? recordFrames : decodePackets)({ codec: 'g722' }, payloads, isLost));
       expect(stats).to.include({ concealedSamples: 5 * 320, concealmentEvents: 4 });
     }
   });

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { createDecoder, createEncoder } from 'voxmend';
+import { FrameRecorder } from '../../dist/internal/index.js';
 import { lookAhead } from './look-ahead.js';
 
 export function readSamples(path) {
@@ -66,8 +67,18 @@ export function decodePackets(options, packets, isLost = () => false, { lookahea
   );
 }
 
-/** As a recording is decoded: each lost packet is shown the 80 ms after its gap, and how far away that is. */
-export function decodeAsRecording(options, packets, isLost) {
+/** Through the product's recorder of files. */
+export function recordFrames(options, packets, isLost = () => false, repair = {}) {
+  const parts = [];
+  const samples = createDecoder(options).decodeFrame(packets[0]).length;
+  const recorder = new FrameRecorder(options, { ...repair, onAudio: (part) => parts.push(part.slice()) });
+  packets.forEach((packet, index) => recorder.write({ payload: isLost(index) ? null : packet, samples }));
+  recorder.end();
+  return concat(parts);
+}
+
+/** A recording's first pass: each lost packet is shown the 80 ms after its gap, and how far away that is. */
+export function decodeFirstPass(options, packets, isLost) {
   const decoder = createDecoder(options);
   const samples = createDecoder(options).decodeFrame(packets[0]).length;
   const arrived = packets.map((packet, index) => (isLost(index) ? null : packet));

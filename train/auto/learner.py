@@ -1,13 +1,12 @@
 """One network, with its examples and its optimisers."""
 
-import warnings
 from collections import defaultdict
 
 import torch
 from numpy.random import Generator
 from torch import Tensor, nn
 
-from train.optimiser import HAS_BFLOAT16, Optimiser
+from train.optimiser import HAS_BFLOAT16, Optimiser, compiled
 
 from .correction import make_corrections
 from .examples import Batch, Replay, make_examples
@@ -27,13 +26,10 @@ LEARNING_RATES = {Task.EXTEND: 2e-3, Task.BRIDGE: 2e-3, Task.JOIN: 2e-3, Task.RE
 WEIGHT_DECAY = 0.06
 NOISES = torch.stack([noise_of_seed(seed) for seed in range(BATCH_SIZE)])
 
-# Compiled, a step takes a little over half as long. Without a C++ compiler, PyTorch runs them as they are.
-torch._dynamo.config.suppress_errors = True
-warnings.filterwarnings("ignore", module="torch._inductor")
-_make_plans = torch.compile(make_plans, dynamic=False)
-_mixing_losses = torch.compile(mixing_losses, dynamic=False)
-_make_corrections = torch.compile(make_corrections, dynamic=True)
-_repair_losses = torch.compile(repair_losses, dynamic=False)
+_make_plans = compiled(make_plans)
+_mixing_losses = compiled(mixing_losses)
+_make_corrections = compiled(make_corrections, dynamic=True)
+_repair_losses = compiled(repair_losses)
 
 
 class Learner:

@@ -10,6 +10,7 @@ from .layout import BAND_CENTRES, BANDS, BINS, FRAME, FRAMES, HOP, LEAD_IN, PLAN
 MAX_SOURCE_GAIN = 2
 MAX_NOISE_GAIN = 4
 ANALYSIS_SCALE = 1 / 8
+SINE_WINDOW = torch.sin(np.pi * (torch.arange(FRAME) + 0.5) / FRAME)
 
 
 def smooth_step(samples: Tensor, length: int) -> Tensor:
@@ -30,8 +31,7 @@ def _interpolation() -> Tensor:
 def _synthesis() -> Tensor:
     """From one sub-band's real and imaginary parts to a windowed frame."""
     bins = torch.eye(HOP, HOP + 1)
-    window = torch.sin(np.pi * (torch.arange(FRAME) + 0.5) / FRAME)
-    return torch.fft.irfft(torch.cat([bins, 1j * bins]), FRAME) * window / ANALYSIS_SCALE
+    return torch.fft.irfft(torch.cat([bins, 1j * bins]), FRAME) * SINE_WINDOW / ANALYSIS_SCALE
 
 
 INTERPOLATION = _interpolation()

@@ -49,9 +49,6 @@ class Simulator:
         self._log_ends = self._reserve(4 * len(LOG_TYPES))
         self._logs = [self._reserve(MAX_RECORDS * log_type.itemsize) for log_type in LOG_TYPES]
         self._model = self._reserve(MODEL_BYTES)
-        memory: Any = self._exports["memory"]
-        memory.grow(self._store, self._free // PAGE_BYTES + 1)
-        self._memory = np.frombuffer(memory.get_buffer_ptr(self._store), np.uint8)
 
     def _call(self, name: str, *arguments: int) -> int:
         return self._exports[name](self._store, *map(int, arguments))
@@ -59,6 +56,9 @@ class Simulator:
     def _reserve(self, size: int) -> int:
         address = self._free
         self._free += (size + 127) & ~63
+        memory: Any = self._exports["memory"]
+        memory.grow(self._store, max(self._free // PAGE_BYTES + 1 - memory.size(self._store), 0))
+        self._memory = np.frombuffer(memory.get_buffer_ptr(self._store), np.uint8)
         return address
 
     def _view(self, address: int, dtype: np.dtype | type, count: int) -> np.ndarray:
@@ -70,6 +70,9 @@ class Simulator:
     def load_model(self, path: Path) -> None:
         self._write(self._model, np.fromfile(path, np.uint8))
 
+    def _rewind_logs(self) -> None:
+        self._write(self._log_ends, np.array(self._logs, np.int32))
+
     def _encode(self, call: Call) -> None:
         self._call(
             "initEncoder", self._state, call.codec, call.schedule[0, 0] // 8 if call.codec is Codec.ILBC else 20, 0
@@ -80,7 +83,7 @@ class Simulator:
 
     def _receive(self, call: Call, schedule: np.ndarray) -> np.ndarray:
         self._write(self._schedule, schedule)
-        self._write(self._log_ends, np.array(self._logs, np.int32))
+        self._rewind_logs()
         payloads = self._audio if call.codec is Codec.PCM else self._octets
         decoder = (self._state, self._scratch, self._model, call.codec, call.bitrate, call.enhancer)
         self._call("receiveCall", *decoder, payloads, self._schedule, len(schedule), self._out, self._log_ends)

@@ -38,13 +38,13 @@ class Settings(RunSettings):
         return f"bin2bin --size {self.size} --seed {self.seed}{losses}"
 
 
-class Training(SteppedTraining[Settings]):
+class Training(SteppedTraining[Settings, Excerpts]):
     steps_per_checkpoint = 500
     cooling_share = 0.8
     fine_tuning_share = 0.1
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
+        super().__init__(settings, Excerpts)
         self._size = SIZES[settings.size]
         self._device = torch.device(settings.device)
         self._generator = Generator(self._size.widths)

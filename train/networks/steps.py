@@ -1,12 +1,12 @@
-"""The loop that trains the papers' networks and bin2bin: its schedule, reports and checkpoints."""
+"""The loop that trains the papers' networks, bin2bin and the second pass: its schedule, reports and checkpoints."""
 
 import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 import torch
@@ -15,8 +15,6 @@ from torch import Tensor
 
 from bench.quality.errors import InputError
 from train.optimiser import rate_share, save_checkpoint
-
-from .excerpts import Excerpts
 
 WARM_UP_STEPS = 50
 STOCKED_CALLS = 1000
@@ -40,27 +38,35 @@ class RunSettings(ABC):
         """What a checkpoint must share with the command that goes on from it."""
 
 
+class Stock(Protocol):
+    """Simulated calls, of which one is replaced at each step."""
+
+    def renew(self, index: int, random: Generator) -> None: ...
+
+
 SettingsT = TypeVar("SettingsT", bound=RunSettings)
+StockT = TypeVar("StockT", bound=Stock)
 
 
-class SteppedTraining(ABC, Generic[SettingsT]):
+class SteppedTraining(ABC, Generic[SettingsT, StockT]):
     steps_per_checkpoint: ClassVar[int]
     # The learning rate falls to zero over this last part of the run.
     cooling_share: ClassVar[float]
     # Of the learning rate, when a trained model is the start.
     fine_tuning_share: ClassVar[float]
 
-    def __init__(self, settings: SettingsT) -> None:
+    def __init__(self, settings: SettingsT, stock: Callable[[Sequence[np.ndarray], int, Generator], StockT]) -> None:
         torch.manual_seed(settings.seed)
         self._settings = settings
         self._checkpoint = settings.output.with_name(settings.output.name + ".checkpoint")
+        self._stock = stock
         self._done = 0
 
     @abstractmethod
-    def _step(self, excerpts: Excerpts, random: Generator) -> Losses: ...
+    def _step(self, stock: StockT, random: Generator, /) -> Losses: ...
 
     @abstractmethod
-    def _validate(self, excerpts: Excerpts, random: Generator) -> list[Losses]: ...
+    def _validate(self, stock: StockT, random: Generator, /) -> list[Losses]: ...
 
     @abstractmethod
     def _state(self) -> dict[str, Any]: ...
@@ -84,7 +90,7 @@ class SteppedTraining(ABC, Generic[SettingsT]):
         print(f"Going on from {self._checkpoint}, after step {self._done}")
 
     @torch.no_grad()
-    def _report(self, recent: dict[str, list[float]], validation: Excerpts) -> str:
+    def _report(self, recent: dict[str, list[float]], validation: StockT) -> str:
         """The mean of each recent loss, with the same on speakers who are held out."""
         checked = self._validate(validation, np.random.default_rng(0))
         return ", ".join(
@@ -94,14 +100,14 @@ class SteppedTraining(ABC, Generic[SettingsT]):
 
     def _learn(self, recordings: Sequence[np.ndarray], held_out: Sequence[np.ndarray]) -> None:
         steps, seed, first = self._settings.steps, self._settings.seed, self._done
-        excerpts = Excerpts(recordings, STOCKED_CALLS, np.random.default_rng([seed, first, 1]))
-        validation = Excerpts(held_out, VALIDATION_CALLS, np.random.default_rng(0))
+        stock = self._stock(recordings, STOCKED_CALLS, np.random.default_rng([seed, first, 1]))
+        validation = self._stock(held_out, VALIDATION_CALLS, np.random.default_rng(0))
         recent: dict[str, list[float]] = defaultdict(list)
         began = time.monotonic()
         while self._done < steps:
             random = np.random.default_rng([seed, self._done])
-            excerpts.renew(self._done, random)
-            for name, loss in self._step(excerpts, random).items():
+            stock.renew(self._done, random)
+            for name, loss in self._step(stock, random).items():
                 recent[name].append(loss.item())
             self._done += 1
             if self._done % self.steps_per_checkpoint == 0 or self._done == steps:

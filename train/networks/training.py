@@ -32,13 +32,13 @@ class Settings(RunSettings):
         return f"{self.kind} --size {self.size} --seed {self.seed}{techniques}"
 
 
-class Training(SteppedTraining[Settings]):
+class Training(SteppedTraining[Settings, Excerpts]):
     steps_per_checkpoint = 250
     cooling_share = 0.7
     fine_tuning_share = 0.3
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
+        super().__init__(settings, Excerpts)
         self._recipe = RECIPES[settings.kind]
         self._network = self._recipe.network(settings.size)
         if settings.start:

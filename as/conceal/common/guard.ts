@@ -4,7 +4,7 @@
 import { fieldBytes } from '../../dsp/arrays';
 import { Lanes, multiplyAdd } from '../../dsp/lanes';
 import { clamp } from '../../dsp/math';
-import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
+import { HISTORY_SAMPLES, MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 
 /** The strongest received sound is remembered for each 35 ms, and forgotten after 280 ms. */
 const SLOT_SAMPLES: i32 = 280;
@@ -52,6 +52,18 @@ export const GUARD_BYTES: i32 = FIELD_BYTES + 8 * SLOTS;
 
 @inline function times(powers: v128, factor: f32): v128 {
   return f32x4.mul(powers, f32x4.splat(factor));
+}
+
+/**
+ * The ceilings of `count` samples from `at` on, in a recording's second pass. The `firstPass` has been held to the guard's
+ * ceilings, so these go by the strongest of it in the 64 ms before them, and no more than their length after.
+ */
+export function forSecondPass(firstPass: SubBands, at: i32, count: i32): v128 {
+  let strongest = f32x4.splat(0);
+  for (let n = at - HISTORY_SAMPLES; n <= at + count; n += count) {
+    strongest = f32x4.pmax(strongest, firstPass.powers(n, count));
+  }
+  return f32x4.mul(strongest, f32x4(HEADROOM, HEADROOM, GAP_HEADROOM, 0));
 }
 
 /** Its state starts as zeros. */

@@ -48,11 +48,14 @@ const ACTIVE_RANGE: f32 = 300;
   return exp2Lanes(f32x4.mul(f32x4(<f32>low, <f32>high, 0, 0), f32x4.splat(EXPONENT / OCTAVE)));
 }
 
-/** Between short packets its steps wander. So such a block vouches for less, and not for much above the call's loudest. */
+/**
+ * Between short packets its steps wander. So such a block vouches for little above the call's loudest, and the
+ * shortest for only their share of 20 ms.
+ */
 function forShortBlock(powers: v128, count: i32, call: CallMemory): v128 {
   const hasShownLevel = call.loudestPower > ACTIVE_RANGE * call.quietestPower;
   const loudest = hasShownLevel ? call.loudestPower : max(call.loudestPower, LOUD_SPEECH_POWER);
-  const share = f32x4.mul(powers, f32x4.splat(<f32>count / <f32>MAX_BLOCK));
+  const share = f32x4.mul(powers, f32x4.splat(count < WANDERING_SAMPLES ? <f32>count / <f32>MAX_BLOCK : 1));
   return f32x4.pmin(share, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
 }
 
@@ -74,7 +77,7 @@ export class Witness {
     const highBefore = (state.highLogScale = max(state.highLogScale - FALL_PER_SAMPLE * lostSamples, 0));
     decodeBands(state, octets, count, ignoredBits, heard.low, heard.high, scratch);
     let decoded = f32x4.mul(heard.latestPowers((count + 1) >> 1), f32x4.splat(MARGIN));
-    if (lostSamples > 0) {
+    if (lostSamples > 0 && count > WANDERING_SAMPLES) {
       const low = missedGrowth(lowBefore, state.lowLogScale, MAX_LOW_LOG_SCALE);
       const high = missedGrowth(highBefore, state.highLogScale, MAX_HIGH_LOG_SCALE);
       state.lowLogScale += low;

@@ -18,7 +18,7 @@ export function addConcealmentOptions(command: Command): Command {
     .option('--muting <curve>', "appendix-iv's fade: a name such as sigmoid; NAME:alpha=A,beta=B,gamma=G; or a file")
     .option('--model <file>', "a model file to use in place of the concealer's own")
     .option('--no-enhancer', "turn off iLBC's enhancer")
-    .option('--lookahead', 'show the concealer the packet after a loss (default, except for --loss on an audio file)')
+    .option('--lookahead', 'show the concealer the audio after a loss (default, except for --loss on an audio file)')
     .option('--no-lookahead', 'conceal without it, as a call with no delay must');
 }
 

@@ -2,7 +2,7 @@
 import type { NamedTypes } from '../../capture/payload-names.js';
 import { wrongType } from '../../codec/checks.js';
 import type { Concealment, DecoderOptions } from '../../codec/index.js';
-import { loadGenerator } from '../../inpaint/model.js';
+import { loadGenerator } from '../../inpaint/bin2bin.js';
 import type { DecodeOptions } from '../../recording/renderer.js';
 import { DECODER_OPTION_NAMES } from '../../rtp/playout/decoder-choice.js';
 import { readPayloadTypes, type PayloadTypes } from '../../rtp/wire/payload-types.js';
@@ -10,7 +10,7 @@ import { readPayloadTypes, type PayloadTypes } from '../../rtp/wire/payload-type
 /** As for `createDecoder`. In a call, a codec that lacks the concealer uses `auto`. */
 export interface ConcealmentOptions extends Pick<DecoderOptions, 'muting' | 'model' | 'bitrate' | 'enhancer'> {
   concealment?: Concealment | 'bin2bin' | undefined;
-  /** Whether concealment may use the packet after a loss. Default true. */
+  /** Whether concealment may use the audio after a loss. Default true. */
   lookahead?: boolean | undefined;
 }
 

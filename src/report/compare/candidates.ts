@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import { findConcealer } from '../../codec/catalogue.js';
 import { outOfRange } from '../../codec/checks.js';
 import { createDecoder, listConcealers, type Codec } from '../../codec/index.js';
-import { loadGenerator } from '../../inpaint/model.js';
-import { MAX_INPAINTING_RATE } from '../../inpaint/tiler.js';
+import { loadGenerator } from '../../inpaint/bin2bin.js';
+import { MAX_TILED_RATE } from '../../inpaint/tiler.js';
 import { readModel, readMutingCurve } from '../../node/recording.js';
 import { labelOf, type Candidate, type Method } from './tracks.js';
 
@@ -54,7 +54,7 @@ export async function chooseCandidates(
 ): Promise<Candidate[]> {
   // At 8 kHz, linear audio has the concealers of G.711.
   const codec = ownCodec === 'pcm' && sampleRate === 8000 ? 'pcmu' : ownCodec;
-  const inpainting: Method[] = sampleRate > MAX_INPAINTING_RATE ? [] : ['bin2bin'];
+  const inpainting: Method[] = sampleRate > MAX_TILED_RATE ? [] : ['bin2bin'];
   const all = [...new Set<Method>(['auto', ...listConcealers(codec), ...inpainting])];
   const methods = (concealment ?? all).map((name) => {
     const method = all.find((known) => known === name);

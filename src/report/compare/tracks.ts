@@ -87,6 +87,9 @@ export async function concealedTracks(
   if (options.concealment === 'bin2bin') return [track];
   const samples = await decodeExcerpt(subject, excerpt, options);
   if (samples.every((sample, n) => sample === track.samples[n])) return [track];
-  const description = 'It also uses the packet after each gap, so that must have arrived.';
+  const description =
+    options.concealment === 'auto'
+      ? 'It uses all the audio after each gap, as a recording can. A live call that has the next packet comes close.'
+      : 'It also uses the packet after each gap, so that must have arrived.';
   return [track, { ...track, name: `${label.name} + next`, description, samples }];
 }

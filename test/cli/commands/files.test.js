@@ -7,7 +7,7 @@ import { g192Frame } from '../../../dist/internal/index.js';
 import { bytesOf, wavOf } from '../../formats/bytes.js';
 import {
   concat,
-  decodeAsRecording,
+  recordFrames,
   decodePackets,
   encodePackets,
   expectSameSamples,
@@ -68,7 +68,7 @@ describe('voxmend decode', () => {
   it('conceals the packets of a loss file as the API does, and counts them', () => {
     const summary = cli.json('decode in.g722 -o out.wav --loss lost.txt --lookahead');
     expect(summary).to.include({ version: 1, packets: 50, lostPackets: 14, bursts: 7, longestBurstMs: 40 });
-    const expected = decodeAsRecording({ codec: 'g722' }, packets, isLost);
+    const expected = recordFrames({ codec: 'g722' }, packets, isLost);
     expectSameSamples(cli.wav('out.wav').samples, expected);
   });
 

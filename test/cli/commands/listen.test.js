@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { wavOf } from '../../formats/bytes.js';
 import { rtp } from '../../formats/frames.js';
-import { decodeAsRecording, decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
+import { recordFrames, decodePackets, encodePackets, expectSameSamples, vowel } from '../../support/audio.js';
 import { needGStreamer, needTool } from '../../support/needs.js';
 import { samplesOf, useFolder } from '../run.js';
 
@@ -76,7 +76,7 @@ describe('voxmend listen', () => {
       const summary = JSON.parse((await pressCtrlC()).stdout);
       expect(summary).to.include({ seconds: 1.6, lostPackets: DROPPED.length, bursts: 3 });
       expect(summary.stats).to.include({ packetsReordered: OVERTAKEN.length });
-      const expected = decodeAsRecording({ codec: 'g722' }, payloads, (index) => DROPPED.includes(index));
+      const expected = recordFrames({ codec: 'g722' }, payloads, (index) => DROPPED.includes(index));
       expectSameSamples(cli.wav('out.wav').samples, expected);
     });
   }

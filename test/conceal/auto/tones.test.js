@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { useFolder } from '../../cli/run.js';
-import { decodePackets, encodePackets, seededRandom, synthesise } from '../../support/audio.js';
+import { decodePackets, encodePackets, recordFrames, seededRandom, synthesise } from '../../support/audio.js';
 import { sampleRateOf } from '../../support/catalogue.js';
 import { needTool, skipBecause } from '../../support/needs.js';
 import { answerTone, sine } from './support.js';
@@ -40,7 +40,8 @@ describe('tones through auto', () => {
   });
 
   function read(kind, packets, isLost, { codec = 'g722', concealment, lookahead }) {
-    const decoded = decodePackets({ codec, concealment }, packets, isLost, { lookahead });
+    const decode = lookahead === 'recording' ? recordFrames : decodePackets;
+    const decoded = decode({ codec, concealment }, packets, isLost, { lookahead: Boolean(lookahead) });
     const input = Buffer.from(decoded.filter((_, n) => n % (sampleRateOf(codec) / 8000) === 0).buffer);
     return execFileSync(folder.path('reader'), [kind], { input, encoding: 'utf8' });
   }
@@ -50,9 +51,7 @@ describe('tones through auto', () => {
     return (index) => random() < rate && index > 5;
   }
 
-  for (const lookahead of [false, true]) {
-    const title = lookahead ? 'with next' : 'without next';
-
+  for (const [title, lookahead] of Object.entries({ 'without next': false, 'with next': true, recorded: 'recording' })) {
     it(`keep each key whole when a packet in its middle is lost, ${title}`, () => {
       for (let seed = 1; seed <= 12; seed++) {
         const { number, start, packets } = dial(seed);

@@ -1,7 +1,7 @@
 // Senders that break RTP's rules, each simulated in several forms, through the live loop and the recorder.
 import { expect } from 'chai';
 import { Intake, Ledger, StreamStats } from '../../../dist/internal/index.js';
-import { decodeAsRecording, expectSameSamples, seededRandom } from '../../support/audio.js';
+import { recordFrames, expectSameSamples, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, plainDecode, play, record, shift, talk, tone, withKey, without } from '../calls.js';
 
 /** A delay that covers the jitter, so that whatever is not played is the intake's doing. */
@@ -70,7 +70,7 @@ describe('a sender that stamps packets from a wall clock', () => {
     const isLost = (i) => i % 23 === 22 || i % 69 === 21;
     const arrived = delay(packets, () => 50 * random()).filter((_, i) => !isLost(i));
     const payloads = packets.map(({ payload }) => payload);
-    expectSameSamples(record(arrived).audio, decodeAsRecording({ codec: 'pcmu' }, payloads, isLost));
+    expectSameSamples(record(arrived).audio, recordFrames({ codec: 'pcmu' }, payloads, isLost));
     expect(play(arrived, PATIENT).concealedMs).to.equal(20 * (600 - arrived.length));
   });
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { createDecoder } from 'voxmend';
-import { decodeAhead, decodeAsRecording, decodePackets, expectSameSamples, rms } from '../../support/audio.js';
+import { decodeAhead, recordFrames, decodePackets, expectSameSamples, rms } from '../../support/audio.js';
 import { delay, peak, plainDecode, play, record, shift, talk, without } from '../calls.js';
 
 /** Both halves of the loop give the plain decode, with nothing concealed or stretched. */
@@ -114,7 +114,7 @@ describe('the timeline', () => {
       );
       expectSameSamples(
         record(without(packets, 20)).audio,
-        decodeAsRecording({ codec: 'g722' }, payloads, (i) => i === 20),
+        recordFrames({ codec: 'g722' }, payloads, (i) => i === 20),
       );
       expectSameSamples(
         record(without(packets, 20), { lookahead: false }).audio,

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import * as voxmend from 'voxmend';
-import { decodeAsRecording, expectSameSamples, seededRandom } from '../../support/audio.js';
+import { decodeFirstPass, expectSameSamples, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, play, record, shift, talk, without } from '../calls.js';
 
 const { RtpReceiver } = voxmend;
@@ -59,7 +59,7 @@ describe('RtpReceiver', () => {
       ['pcma', {}],
     ]) {
       const packets = talk(30, { codec });
-      const expected = decodeAsRecording(
+      const expected = decodeFirstPass(
         { codec, ...own },
         packets.map(({ payload }) => payload),
         (i) => i >= 9 && i < 12,

@@ -3,7 +3,7 @@ import { Floats } from '../../../dsp/arrays';
 import { BAND_CENTRES, BANDS } from '../../../dsp/band-spectrum';
 import { between, Lanes, multiplyAdd, sigmoidLanes } from '../../../dsp/lanes';
 import { nextNoise, withRandomSigns } from '../../../dsp/noise';
-import { Spectra } from './spectra';
+import { SpectrumPair } from './spectrum-pair';
 
 /** A band's outputs are four frames each of the draft's gain, the backward fill's and the noise's, and padding. */
 export const REPAIR_BAND_OUTPUTS: i32 = 16;
@@ -16,7 +16,7 @@ const MAX_NOISE_GAIN: f32 = 2;
 }
 
 /** `outputs` are overwritten. Gains run linearly from one band's centre to the next. Returns the noise's next seed. */
-export function mixCorrection(spectra: Spectra, outputs: Floats, seed: i32, correction: Lanes): i32 {
+export function mixCorrection(spectra: SpectrumPair, outputs: Floats, seed: i32, correction: Lanes): i32 {
   for (let band = 0; band < BANDS; band++) {
     const gains = gainsOf(outputs, band);
     const noise = f32x4.sqrt(

@@ -19,7 +19,7 @@ export const REPAIR_BAND_FEATURES: i32 = 32;
 const ENVELOPE_STEP: i32 = 20;
 
 /** In units of 9 dB, and limited so that digital silence is not an outlier. */
-@inline function contrast(these: v128, reference: v128): v128 {
+@inline export function contrast(these: v128, reference: v128): v128 {
   const difference = f32x4.mul(f32x4.sub(these, reference), f32x4.splat(2));
   return f32x4.pmin(f32x4.splat(5), f32x4.pmax(f32x4.splat(-5), difference));
 }
@@ -74,7 +74,7 @@ export function describeBlock(
 }
 
 /** Each band's mean magnitude. The nearer its square is to the band's power, the more it is like noise. */
-function bandMagnitudes(spectrum: Lanes, scratch: Scratch): Lanes {
+export function bandMagnitudes(spectrum: Lanes, scratch: Scratch): Lanes {
   const magnitudes = Lanes.take(BANDS, scratch);
   const roots = Lanes.take(SPECTRUM_VECTORS, scratch.enter());
   for (let i = 0; i < SPECTRUM_VECTORS; i += 2) {

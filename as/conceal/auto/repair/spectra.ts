@@ -8,6 +8,7 @@ import { MAX_BLOCK } from '../../../dsp/sub-bands';
 import { toFloats } from '../../../dsp/vectors';
 import { BackwardFill } from './backward-fill';
 import { Scene } from './scene';
+import { SpectrumPair } from './spectrum-pair';
 
 /** How much of the draft before the block is looked at, and how far past the block's start the last frame ends. */
 const BEFORE: i32 = 304;
@@ -16,15 +17,10 @@ const PREDICTION_ORDER: i32 = 16;
 
 /** It lives in scratch. */
 @unmanaged
-export class Spectra {
+export class Spectra extends SpectrumPair {
   /** The draft, with the block from index 0 on. */
   low: Floats;
   high: Floats;
-  draft: Lanes;
-  draftPowers: Lanes;
-  /** Silent without a backward fill. */
-  backward: Lanes;
-  backwardPowers: Lanes;
   /** Of three frames before the block, the latest first, and of the call's background. */
   earlierPowers: Lanes;
 
@@ -32,10 +28,7 @@ export class Spectra {
     const spectra = changetype<Spectra>(scratch.take(<i32>offsetof<Spectra>()));
     spectra.low = scratch.floats(FRAME + BEFORE + AFTER).from(FRAME + BEFORE);
     spectra.high = scratch.floats(FRAME + BEFORE + AFTER).from(FRAME + BEFORE);
-    spectra.draft = Lanes.take(SPECTRUM_VECTORS, scratch);
-    spectra.backward = Lanes.take(SPECTRUM_VECTORS, scratch);
-    spectra.draftPowers = Lanes.take(BANDS, scratch);
-    spectra.backwardPowers = Lanes.take(BANDS, scratch);
+    spectra.takeRoom(scratch);
     spectra.earlierPowers = Lanes.take(BANDS, scratch);
     spectra.layOut(scene, fill, scratch.enter());
     spectra.analyse(scene, fill, transform);
