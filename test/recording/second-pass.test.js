@@ -21,7 +21,7 @@ import { CODECS, sampleRateOf } from '../support/catalogue.js';
 
 const RUNS = { seed: 5, numRuns: Number(process.env.VOXMEND_PROPERTY_RUNS ?? 40) };
 /** The codec's delay, and how much may change after a gap. */
-const REACH_MS = { g722: [1.375, 60], ilbc: [5, 60], pcm: [0, 40], pcmu: [0, 40], pcma: [0, 40] };
+const REACH_MS = { g722: [11 / 16, 60], ilbc: [5, 60], pcm: [0, 40], pcmu: [0, 40], pcma: [0, 40] };
 
 const speechPackets = (codec) => encodePackets(codec, sampleSpeech(sampleRateOf(codec)));
 

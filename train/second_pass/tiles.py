@@ -19,7 +19,8 @@ AUTO_MODEL = Path(__file__).parents[2] / "models" / "auto.vxm"
 SCRATCH_BYTES = 2 << 20
 # As as/conceal/auto/sizes.ts numbers them.
 ORIGINS = {Codec.G722: 0, Codec.PCM: 1, Codec.PCMU: 2, Codec.ILBC: 3}
-G722_DELAY_SAMPLES = 22
+# Each of G.722's two filter banks delays the speech by this much. A loss passes only through the decoder's.
+QMF_DELAY_SAMPLES = 11
 ENHANCER_DELAY_SAMPLES = {160: 40, 240: 80}
 # An example is 1.26 s of a tile, which is a whole number of the stretches that the loss judges.
 EXAMPLE_HOPS = 158
@@ -60,8 +61,8 @@ class TileSimulator(Simulator):
         call = replace(call, schedule=make_schedule(packet_samples, lost, ahead, True))
         truth = self._send(call)
         heard = self._receive(call, call.schedule).copy()
-        delay = G722_DELAY_SAMPLES if call.codec is Codec.G722 else 0
-        sent = truth[0] if call.codec.is_narrowband else np.roll(call.audio, delay)
+        delay = QMF_DELAY_SAMPLES if call.codec is Codec.G722 else 0
+        sent = truth[0] if call.codec.is_narrowband else np.roll(call.audio, 2 * delay)
         if call.codec is Codec.ILBC and call.enhancer:
             delay = ENHANCER_DELAY_SAMPLES[packet_samples]
         flags = np.roll(np.repeat(lost, len(heard) // len(lost)), delay)
