@@ -68,4 +68,5 @@ mkdirSync(folder, { recursive: true });
 write('kernels.c', source);
 write('kernels.h', header);
 write('kernels_digest.h', `#define VOXMEND_KERNELS_DIGEST "${digest}"\n`);
-write('embedded_models.c', modelsSource(MODELS_BASE64));
+// The other embedded model is for recordings, which the C library does not decode.
+write('embedded_models.c', modelsSource({ auto: MODELS_BASE64.auto }));

@@ -36,7 +36,7 @@ describe("a recording's second pass", () => {
 
     it(`changes ${codec} only in a gap and the ${REACH_MS[codec][1]} ms after it`, () => {
       const packets = speechPackets(codec);
-      const isLost = (index) => [30, 31, 75, 150].includes(index);
+      const isLost = (index) => [30, 31, 75, 120].includes(index);
       const first = decodeFirstPass({ codec }, packets, isLost);
       const second = recordFrames({ codec }, packets, isLost);
       const [delayMs, afterMs] = REACH_MS[codec];
@@ -44,7 +44,7 @@ describe("a recording's second pass", () => {
       const gapsMs = [
         [600, 640],
         [1500, 1520],
-        [3000, 3020],
+        [2400, 2420],
       ];
       const counts = gapsMs.map(([start, end]) => changedMs.filter((ms) => ms >= start && ms < end + afterMs).length);
       expect(Math.min(...counts)).to.be.above(10 * perMs);

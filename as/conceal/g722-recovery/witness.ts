@@ -18,8 +18,8 @@ export const WITNESS_BYTES: i32 = ADPCM_STATE_BYTES;
 const OCTAVE: f32 = 2048;
 /** In a gap the sound may have ended, so the steps are taken to shrink: by an octave in about 60 ms. */
 const FALL_PER_SAMPLE: i32 = 4;
-/** Its predictor is out of date, so a block is believed up to 3 dB above what it decodes. */
-const MARGIN: f32 = 2;
+/** Its predictor is out of date, so a block is believed up to 2 dB above what it decodes. */
+const MARGIN: f32 = 1.6;
 /** Its predictor can ring too. So each band is believed only up to this power at the finest step. */
 const LOW_POWER: f32 = 60;
 const HIGH_POWER: f32 = 4;
