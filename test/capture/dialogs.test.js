@@ -270,7 +270,7 @@ describe('the audio of a capture', () => {
     const all = new Map(capture.calls.map((call) => [call, []]));
     for await (const { call, samples } of capture.decode()) all.get(call).push(...samples);
     for (const [n, call] of capture.calls.entries()) {
-      if (n === 2) bytes.fill(0);
+      if (n === 3) bytes.fill(0);
       const alone = [];
       for await (const { samples } of capture.decode({ call })) alone.push(...samples);
       expect(`${alone}`).to.equal(`${all.get(call)}`);
