@@ -28,6 +28,8 @@ export interface RendererOptions extends Repair {
   onAudio: (samples: Int16Array) => void;
   /** Positions are in the output. */
   onConcealed?: ((firstSample: number, count: number) => void) | undefined;
+  /** Leaves out the second pass, which holds audio back for up to 2 s. */
+  isDraft?: boolean | undefined;
 }
 
 export type DecodeOptions = CallDecoderOptions & Repair;
@@ -135,9 +137,9 @@ export class Renderer {
   }
 
   #tileRepair(sampleRate: number): TileRepair | undefined {
-    const { inpainting } = this.#options;
+    const { inpainting, isDraft } = this.#options;
     if (inpainting) return bin2bin(inpainting, sampleRate);
-    if (!this.#looksAhead || sampleRate > MAX_TILED_RATE) return undefined;
+    if (!this.#looksAhead || isDraft || sampleRate > MAX_TILED_RATE) return undefined;
     return secondPass(sampleRate, () => this.#synthesiser.codec as Codec);
   }
 

@@ -39,7 +39,7 @@ type Sink = StreamSink<Outcome> & { tick(nowMs: number): void };
 function recordEveryPacket(wav: LiveWav, options: Settings): Sink {
   const final: RtpRecorder = new RtpRecorder({ ...options, onAudio: (pcm) => wav.write(pcm, final.sampleRate) });
   const onAudio = (pcm: Int16Array): void => wav.writeDraft(pcm, draft.sampleRate as number);
-  const draft: RtpRecorder = new RtpRecorder({ ...options, onWarning() {}, onAudio });
+  const draft: RtpRecorder = new RtpRecorder({ ...options, onWarning() {}, onAudio, isDraft: true });
   const recorders = wav.file.isSeekable ? [draft, final] : [final];
   return {
     push: (datagram, arrivalMs) => recorders.forEach((recorder) => recorder.push(datagram, arrivalMs)),

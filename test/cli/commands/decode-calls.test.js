@@ -47,9 +47,10 @@ describe('voxmend decode --stereo', () => {
   });
 
   it('gives all that a cut-short capture has, also between pipes', () => {
+    // The second pass goes by the level of the 2 s around a gap, which the cut changes.
     cli.write('in.pcap', call);
-    cli.run('decode in.pcap --stereo -o call.wav');
-    const { bytes, stderr } = cli.run('decode - --stereo -o -', call.subarray(0, -300));
+    cli.run('decode in.pcap --stereo --no-lookahead -o call.wav');
+    const { bytes, stderr } = cli.run('decode - --stereo --no-lookahead -o -', call.subarray(0, -300));
     expect(stderr.match(/cut short/g)).to.have.length(1);
     expect(bytes.subarray(44).equals(cli.read('call.wav').subarray(44, -4 * 320))).to.equal(true);
   });
