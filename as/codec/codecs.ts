@@ -107,10 +107,10 @@ export function decodePlain(stream: Stream, block: Block): void {
       IlbcDecoder.at(stream.codecState).decode(payload, stream.mode, false, out, block.scratch);
       break;
     case Codec.Pcmu:
-      for (let n = 0; n < samples; n++) out[n] = expandMuLaw(payload[n]);
+      for (let n = 0; n < samples; n += 8) out.setLanes(n, expandMuLaw(v128.load8x8_u(payload.address(n))));
       break;
     case Codec.Pcma:
-      for (let n = 0; n < samples; n++) out[n] = expandALaw(payload[n]);
+      for (let n = 0; n < samples; n += 8) out.setLanes(n, expandALaw(v128.load8x8_u(payload.address(n))));
       break;
     default:
       out.copy(Shorts.at(payload.address()), samples);

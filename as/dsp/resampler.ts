@@ -1,6 +1,7 @@
 // A polyphase resampler with a Kaiser-windowed sinc. The filter is shared by every stream of one pair of rates.
 // Time is counted in ticks: an input sample lasts `inputTicks` and an output sample `outputTicks`, so it never drifts.
 import { appendHistory, Floats, Shorts } from './arrays';
+import { multiplyAdd, sumsOfFour } from './lanes';
 import { cosineOfTurns, sumOfFloats } from './math';
 import { Scratch } from './scratch';
 import { toFloats } from './vectors';
@@ -87,14 +88,55 @@ export class ResamplingFilter {
   }
 }
 
+/** Eight products, as four sums. */
+@inline function weighEight(early: v128, late: v128, window: usize): v128 {
+  return multiplyAdd(early, v128.load(window), f32x4.mul(late, v128.load(window, 16)));
+}
+
 @inline function convolve(row: Floats, signal: Floats, taps: i32): f32 {
-  let even = f32x4.mul(row.lanes(0), signal.lanes(0));
-  let odd = f32x4.mul(row.lanes(4), signal.lanes(4));
-  for (let i = 8; i < taps; i += 8) {
-    even = f32x4.add(even, f32x4.mul(row.lanes(i), signal.lanes(i)));
-    odd = f32x4.add(odd, f32x4.mul(row.lanes(i + 4), signal.lanes(i + 4)));
+  let sums = weighEight(row.lanes(0), row.lanes(4), signal.address());
+  for (let i = 8; i < taps; i += 8)
+    sums = f32x4.add(sums, weighEight(row.lanes(i), row.lanes(i + 4), signal.address(i)));
+  return sumOfFloats(sums);
+}
+
+/** The same, to the last bit, for four windows that lie `distance` samples apart and share their loads of the row. */
+@inline function convolveFour(row: Floats, signal: Floats, taps: i32, distance: i32): v128 {
+  const stride = <usize>(4 * distance);
+  let a = f32x4.splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  for (let at = row.address(), window = signal.address(); at < row.address(taps); at += 32, window += 32) {
+    const early = v128.load(at);
+    const late = v128.load(at, 16);
+    a = f32x4.add(a, weighEight(early, late, window));
+    b = f32x4.add(b, weighEight(early, late, window + stride));
+    c = f32x4.add(c, weighEight(early, late, window + 2 * stride));
+    d = f32x4.add(d, weighEight(early, late, window + 3 * stride));
   }
-  return sumOfFloats(f32x4.add(even, odd));
+  return sumsOfFour(a, b, c, d);
+}
+
+/**
+ * The phases come round every `inputTicks` outputs and `outputTicks` inputs. This makes `rounds` times four such cycles,
+ * of which the first output is at `signal` and `ticks`.
+ */
+function convolveCycles(filter: ResamplingFilter, signal: Floats, ticks: i32, rounds: i32, out: Floats): void {
+  const taps = filter.taps;
+  const outputs = filter.inputTicks;
+  const inputs = filter.outputTicks;
+  for (let first = 0; first < outputs; first++, ticks += inputs) {
+    const row = filter.coefficients(ticks % outputs);
+    let window = signal.from(ticks / outputs);
+    for (let round = 0, n = first; round < rounds; round++, n += 4 * outputs, window = window.from(4 * inputs)) {
+      const four = convolveFour(row, window, taps, inputs);
+      v128.store32_lane(out.address(n), four, 0);
+      v128.store32_lane(out.address(n + outputs), four, 1);
+      v128.store32_lane(out.address(n + 2 * outputs), four, 2);
+      v128.store32_lane(out.address(n + 3 * outputs), four, 3);
+    }
+  }
 }
 
 function interpolate(filter: ResamplingFilter, signal: Floats, ticks: i32): f32 {
@@ -139,7 +181,10 @@ export class Resampler {
     const tickStep = filter.outputTicks % inputTicks;
     let sample = this.nextSample;
     let ticks = this.nextTicks;
-    let written = 0;
+    const rounds = hasEveryPhase ? max(count - 1 - sample, 0) / (4 * filter.outputTicks) : 0;
+    if (rounds > 0) convolveCycles(filter, signal.from(sample + 1), ticks, rounds, out);
+    sample += 4 * rounds * filter.outputTicks;
+    let written = 4 * rounds * inputTicks;
     for (; sample < count; written++) {
       const window = signal.from(sample + 1);
       out[written] = hasEveryPhase

@@ -10,7 +10,7 @@ from train.inputs import load_recordings
 
 from .training import Settings, Training
 
-SHIPPED_STEPS = 9000
+SHIPPED_STEPS = 6000
 
 
 def _arguments() -> argparse.Namespace:

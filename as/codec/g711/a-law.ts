@@ -1,14 +1,15 @@
 // G.711 A-law, scaled to 16 bits. Every other bit is inverted on the wire.
-import { octetsOf, segmentsAndSteps } from './segments';
+import { octetsOf, raiseToSegments, segmentsAndSteps, stepsOf, withSigns } from './segments';
 
 const INVERTED_BITS: i32 = 0x55;
 
-@inline export function expandALaw(octet: i32): i32 {
-  const code = octet ^ INVERTED_BITS;
-  const segment = (code >> 4) & 7;
-  const middleOfStep = ((code & 15) << 4) + 8;
-  const magnitude = select((middleOfStep + 256) << (segment - 1), middleOfStep, segment > 0);
-  return select(magnitude, -magnitude, code & 0x80);
+/** Eight octets at once, each in a lane of 16 bits. The first segment has the steps of the second, and starts at 0. */
+@inline export function expandALaw(octets: v128): v128 {
+  const codes = v128.xor(octets, i16x8.splat(<i16>(0x80 | INVERTED_BITS)));
+  const middles = i16x8.add(stepsOf(codes), i16x8.splat(4));
+  const isFirst = i16x8.eq(v128.and(codes, i16x8.splat(0x70)), i16x8.splat(0));
+  const inLater = raiseToSegments(i16x8.add(middles, i16x8.splat(128)), codes);
+  return withSigns(v128.bitselect(i16x8.shl(middles, 1), inLater, isFirst), codes);
 }
 
 /** Eight samples at once. The first segment has the steps of the second. */

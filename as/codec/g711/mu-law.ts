@@ -1,12 +1,13 @@
 // G.711 µ-law, scaled to 16 bits. The bias makes the segments' ends fall on powers of two.
-import { octetsOf, segmentsAndSteps } from './segments';
+import { octetsOf, raiseToSegments, segmentsAndSteps, stepsOf, withSigns } from './segments';
 
 const BIAS: i32 = 132;
 
-@inline export function expandMuLaw(octet: i32): i32 {
-  const code = ~octet;
-  const magnitude = ((((code & 15) << 3) + BIAS) << ((code >> 4) & 7)) - BIAS;
-  return select(-magnitude, magnitude, code & 0x80);
+/** Eight octets at once, each in a lane of 16 bits. */
+@inline export function expandMuLaw(octets: v128): v128 {
+  const codes = v128.not(octets);
+  const bias = i16x8.splat(<i16>BIAS);
+  return withSigns(i16x8.sub(raiseToSegments(i16x8.add(stepsOf(codes), bias), codes), bias), codes);
 }
 
 /** Eight samples at once. */

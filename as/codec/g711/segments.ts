@@ -14,3 +14,21 @@
   const octets = v128.xor(v128.or(codes, negative), i16x8.splat(0x80 | invertedBits));
   return i8x16.narrow_i16x8_u(octets, octets);
 }
+
+/** Eight codes' steps, in the lowest four bits, each times 8. */
+@inline export function stepsOf(codes: v128): v128 {
+  return i16x8.shl(v128.and(codes, i16x8.splat(15)), 3);
+}
+
+/** `values` times 2 to the power of each code's segment. */
+@inline export function raiseToSegments(values: v128, codes: v128): v128 {
+  // An index that is out of range clears the upper byte.
+  const indices = v128.or(v128.and(i16x8.shr_u(codes, 4), i16x8.splat(7)), i16x8.splat(-256));
+  return i16x8.mul(values, i8x16.swizzle(i64x2.splat(0x8040201008040201), indices));
+}
+
+/** Negates the magnitudes whose code has its top bit set. */
+@inline export function withSigns(magnitudes: v128, codes: v128): v128 {
+  const negative = i16x8.shr_s(i16x8.shl(codes, 8), 15);
+  return i16x8.sub(v128.xor(magnitudes, negative), negative);
+}

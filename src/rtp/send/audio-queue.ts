@@ -100,8 +100,9 @@ export class Framer {
   frameOf(samples: Int16Array): Int16Array {
     const padding = this.wanted - samples.length;
     if (!this.#resampler) {
+      if (padding === 0) return samples;
       this.#frame.set(samples);
-      return padding > 0 ? this.#frame.fill(0, samples.length) : this.#frame;
+      return this.#frame.fill(0, samples.length);
     }
     this.#output.copyWithin(0, this.#frame.length);
     let count = this.#surplus + this.#resampler.process(samples, this.#output, this.#surplus);
