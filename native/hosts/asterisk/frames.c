@@ -2,8 +2,9 @@
 // or passed to another channel's thread, and this way the hook and the decoders share no memory.
 #include "frames.h"
 
-#define IGNORED_MARK "voxmend ignored"
-#define NEXT_MARK "voxmend next "
+#define OWN_MARK "voxmend"
+#define IGNORED_MARK OWN_MARK " ignored"
+#define NEXT_MARK OWN_MARK " next "
 enum { NEXT_MARK_LENGTH = sizeof NEXT_MARK - 1 };
 
 enum {
@@ -37,7 +38,7 @@ struct ast_frame *frame_of(const voxmend_turn *turn, const struct ast_frame *lat
       .data.ptr = (void *)turn->packet.payload,
       .datalen = turn->packet.bytes,
       .samples = turn->samples,
-      .src = "voxmend",
+      .src = OWN_MARK,
       .delivery = delivery_of(turn, latest),
       .flags = AST_FRFLAG_HAS_TIMING_INFO | (turn->packet.payload ? AST_FRFLAG_HAS_SEQUENCE_NUMBER : 0),
       .ts = turn->packet.timestamp / RTP_TICKS_PER_MS,
@@ -78,5 +79,7 @@ void mark_as_ignored(struct ast_frame *frame) {
   frame->mallocd &= ~AST_MALLOCD_SRC;
   frame->src = IGNORED_MARK;
 }
+
+int is_ours(const struct ast_frame *frame) { return frame->src && ast_begins_with(frame->src, OWN_MARK); }
 
 int is_ignored(const struct ast_frame *frame) { return frame->src && !strcmp(frame->src, IGNORED_MARK); }

@@ -26,6 +26,9 @@ struct ast_frame *frame_of(const voxmend_turn *turn, const struct ast_frame *lat
 /** The reverse. A frame without a payload is a gap, whether it is ours or a jitter buffer's. */
 void read_turn(const struct ast_frame *frame, carried_turn *carried);
 
+/** Whether it has been through a playout. Answer() and other applications put back frames that they have read. */
+int is_ours(const struct ast_frame *frame);
+
 /** A frame with this mark still crosses a bridge between equal codecs, but our decoders pass over it. */
 void mark_as_ignored(struct ast_frame *frame);
 int is_ignored(const struct ast_frame *frame);

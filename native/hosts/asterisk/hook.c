@@ -154,6 +154,7 @@ static void put_packet(call *self, struct ast_frame *frame, int64_t now_us) {
 }
 
 static void read_voice(call *self, struct ast_channel *channel, struct ast_frame *frame, int64_t now_us) {
+  if (is_ours(frame)) return;
   if (!frame->datalen) {
     // A jitter buffer asks for audio in place of a packet. It cannot tell a loss from a delay, and the playout can.
     if (self->playout) swallow(frame);
