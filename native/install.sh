@@ -6,6 +6,8 @@ usage="Usage: sh native/install.sh [--deb] [-DNAME=VALUE ...]
 
   --deb                               make Debian packages in this folder, and install nothing
   -DVOXMEND_ASTERISK_INCLUDE_DIR=DIR  the folder with asterisk.h, if it is not /usr/include
+  -DVOXMEND_ASTERISK_MODULE_DIR=DIR   where the module goes, if not beside Asterisk's own
+  -DVOXMEND_ASTERISK_VERSION=N        Asterisk's major version, for the package's name
   -DCMAKE_PREFIX_PATH=DIR             the prefix of FreeSWITCH or PJSIP, if pkg-config does not find it
 
 Other -D options go to CMake too. With DESTDIR set, files are installed under that folder."
