@@ -48,12 +48,5 @@ export function inpaintTile(
   start: StartingPhase,
 ): void {
   const network = UNet.of(Model.at(model));
-  repairTile(
-    network,
-    sampleRate / 1000,
-    Shorts.at(samples),
-    Bytes.at(lost),
-    start,
-    Scratch.at(scratch),
-  );
+  repairTile(network, sampleRate / 1000, Shorts.at(samples), Bytes.at(lost), start, Scratch.at(scratch));
 }

@@ -50,5 +50,13 @@ export function secondPassTile(
   lost: usize,
 ): void {
   const step = sampleRate / 8000;
-  reviseTile(Shorts.at(samples), Bytes.at(lost), step, origin, Model.at(autoModel), Model.at(model), Scratch.at(scratch));
+  reviseTile(
+    Shorts.at(samples),
+    Bytes.at(lost),
+    step,
+    origin,
+    Model.at(autoModel),
+    Model.at(model),
+    Scratch.at(scratch),
+  );
 }

@@ -42,8 +42,19 @@ export function concealBackward(
     end -= block.length;
     left -= block.length;
     if (isLost) {
-      const seen = previewedSamples(block.length, left, losses.runFrom(end - left - 1, -1, min(end - left, OUTLOOK_SAMPLES)), model);
-      player.conceal(block, Future.of(reversedBefore(bands, end - left, seen, frame), left, frame), origin, model, frame);
+      const seen = previewedSamples(
+        block.length,
+        left,
+        losses.runFrom(end - left - 1, -1, min(end - left, OUTLOOK_SAMPLES)),
+        model,
+      );
+      player.conceal(
+        block,
+        Future.of(reversedBefore(bands, end - left, seen, frame), left, frame),
+        origin,
+        model,
+        frame,
+      );
     } else player.receive(block, noDoubt(), origin, model, frame);
     const played = reversedBefore(block, block.length, block.length, frame);
     out.low.from(end).copy(played.low, played.length);

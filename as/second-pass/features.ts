@@ -17,7 +17,14 @@ const LONG_GAP_SAMPLES: i32 = 1600;
 const FAR_SAMPLES: i32 = 640;
 
 /** How a frame's centre lies among the gaps, looking in one `direction`: how deep in one, and how near to one. */
-function placeFeatures(losses: Losses, first: i32, direction: i32, depths: Floats, nearnesses: Floats, lane: i32): void {
+function placeFeatures(
+  losses: Losses,
+  first: i32,
+  direction: i32,
+  depths: Floats,
+  nearnesses: Floats,
+  lane: i32,
+): void {
   const isLost = losses.has(first);
   const run = losses.runFrom(first, direction, isLost ? LONG_GAP_SAMPLES : FAR_SAMPLES);
   const nearness: f32 = isLost ? 1 : 1 - <f32>run / <f32>FAR_SAMPLES;
@@ -74,7 +81,10 @@ export function describeFrames(
       const draft = passes.draftPowers[band];
       const backward = passes.backwardPowers[band];
       const shape = f32x4.sub(f32x4.sub(levels(draft), times[0]), f32x4.splat(TYPICAL_LEVEL - 0.5));
-      const difference = contrast(f32x4.mul(f32x4.sub(levels(backward), levels(draft)), f32x4.splat(3)), f32x4.splat(0));
+      const difference = contrast(
+        f32x4.mul(f32x4.sub(levels(backward), levels(draft)), f32x4.splat(3)),
+        f32x4.splat(0),
+      );
       const coherence = f32x4.div(products[band], f32x4.sqrt(multiplyAdd(draft, backward, f32x4.splat(0.01))));
       const unlikeness = multiplyAdd(coherence, f32x4.splat(-2), f32x4.splat(2));
       const peaks = peakiness(draft, draftMagnitudes[band]);

@@ -10,6 +10,8 @@ import { CONTEXT_SAMPLES, TILE_SAMPLES } from './sizes';
 
 /** After a gap, G.722 and iLBC decode with a wrong state. So 60 ms of their audio may be changed, and 40 of any other. */
 export const MAX_SAMPLES_AFTER_GAP: i32 = 480;
+/** Of an iLBC gap only the last 100 ms are changed. Before them the first pass holds the sound, which a blend only dulls. */
+const ILBC_SAMPLES: i32 = 800;
 /** A tone after a gap is looked for this far on. */
 const TONE_SAMPLES: i32 = 240;
 
@@ -57,12 +59,14 @@ export class Losses {
     weights.clear(TILE_SAMPLES);
     for (let n = CONTEXT_SAMPLES - after, changedUntil = 0, risen = 0; n < last;) {
       const end = n + this.runFrom(n, 1, last - n);
+      const changedFrom =
+        origin == Origin.Ilbc && this.has(n) ? n + this.runFrom(n, 1, TILE_SAMPLES - n) - ILBC_SAMPLES : n;
       if (this.has(n)) {
         const isTone = endsInTone(firstPass, n, scratch) || endsInTone(firstPass, end + TONE_SAMPLES, scratch);
         changedUntil = isTone ? 0 : min(end + after, last) - CROSS_FADE;
       }
       for (n = max(n, CONTEXT_SAMPLES); n < end && (n < changedUntil || risen > 0); n++) {
-        risen = clamp(risen + (n < changedUntil ? 1 : -1), 0, CROSS_FADE);
+        risen = clamp(risen + (n >= changedFrom && n < changedUntil ? 1 : -1), 0, CROSS_FADE);
         weights[n] = <f32>risen / <f32>CROSS_FADE;
       }
       n = end;

@@ -41,7 +41,9 @@ export function checkNetwork(model: Model): Status {
     denseLayer(model, 0).is(FEATURES, WIDTH) &&
     denseLayer(model, DENSE_LAYERS - 1).is(WIDTH, OUTPUTS) &&
     bandBiases(model).is(TensorType.Float32, BANDS, WIDTH) &&
-    bandBiases(model).later(1).is(TensorType.Float32, LAYERS * BANDS, BANDS);
+    bandBiases(model)
+      .later(1)
+      .is(TensorType.Float32, LAYERS * BANDS, BANDS);
   for (let layer = 0; fits && layer < LAYERS; layer++) {
     fits = denseLayer(model, 1 + 2 * layer).is(3 * WIDTH, WIDTH) && denseLayer(model, 2 + 2 * layer).is(WIDTH, WIDTH);
   }

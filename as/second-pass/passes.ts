@@ -36,7 +36,14 @@ export class Passes extends SpectrumPair {
     passes.reverse = silentTile(scratch);
     if (isWideband) splitAligned(samples, 2 * TILE_SAMPLES, passes.first, scratch);
     else passes.first.low.copy(samples, TILE_SAMPLES);
-    concealBackward(passes.first, losses, isWideband ? Origin.Wideband : Origin.Narrowband, auto, passes.reverse, scratch);
+    concealBackward(
+      passes.first,
+      losses,
+      isWideband ? Origin.Wideband : Origin.Narrowband,
+      auto,
+      passes.reverse,
+      scratch,
+    );
     return passes;
   }
 

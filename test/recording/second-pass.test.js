@@ -64,6 +64,13 @@ describe("a recording's second pass", () => {
     });
   }
 
+  it('changes only the last 100 ms of a long iLBC gap', () => {
+    const packets = speechPackets('ilbc');
+    const isLost = (index) => index >= 30 && index < 42;
+    const [first, second] = [decodeFirstPass, recordFrames].map((decode) => decode({ codec: 'ilbc' }, packets, isLost));
+    expect(second.findIndex((sample, n) => sample !== first[n]) / 8).to.be.within(745, 750);
+  });
+
   it('leaves the gaps in a tone as the first pass filled them', () => {
     const packets = encodePackets('pcma', SOUNDS['a 425 Hz tone'](8000));
     const isLost = (index) => index % 13 === 12;

@@ -120,7 +120,14 @@ export class G722Recovery {
     if (distance > 0) return noDoubt();
     const witness = changetype<Witness>(scratch.take(WITNESS_BYTES));
     witness.state.copy(this.witness.state);
-    return witness.follow(this.call.lostSoFar + gapSamples, octets, nearest, this.codec.ignoredBits, this.call, scratch);
+    return witness.follow(
+      this.call.lostSoFar + gapSamples,
+      octets,
+      nearest,
+      this.codec.ignoredBits,
+      this.call,
+      scratch,
+    );
   }
 
   /** The state converges only while there is sound. */

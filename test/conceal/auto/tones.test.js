@@ -51,7 +51,11 @@ describe('tones through auto', () => {
     return (index) => random() < rate && index > 5;
   }
 
-  for (const [title, lookahead] of Object.entries({ 'without next': false, 'with next': true, recorded: 'recording' })) {
+  for (const [title, lookahead] of Object.entries({
+    'without next': false,
+    'with next': true,
+    recorded: 'recording',
+  })) {
     it(`keep each key whole when a packet in its middle is lost, ${title}`, () => {
       for (let seed = 1; seed <= 12; seed++) {
         const { number, start, packets } = dial(seed);
