@@ -16,7 +16,7 @@ import {
   reconstruct,
   signOf,
 } from './predictor-blocks';
-import { adaptedLogScales, highLevel, highScaleOf, lowLevel, lowScaleOf } from './scale-factor';
+import { adaptScales, highDifference, lowDifference, lowScale } from './scale-factor';
 
 /** In samples, and even. A vector that is loaded from several recent stores has to wait for them. */
 const DEQUANTISED_AHEAD: i32 = 10;
@@ -24,8 +24,8 @@ const DESCRIBED_AHEAD: i32 = 4;
 
 const PAIR_BYTES: i32 = 8;
 const HISTORY: i32 = 2 * ZERO_TAPS;
-const ROW_BYTES: i32 = (ZERO_TAPS + MAX_BLOCK_OCTETS + DEQUANTISED_AHEAD + 2) * PAIR_BYTES;
-export const DECODING_WORK_BYTES: i32 = 7 * ROW_BYTES;
+const ROW_BYTES: i32 = (ZERO_TAPS + MAX_BLOCK_OCTETS + DEQUANTISED_AHEAD) * PAIR_BYTES;
+export const DECODING_WORK_BYTES: i32 = 6 * ROW_BYTES;
 
 // The rows of the work area. They lie at fixed distances, so that one pointer walks them all.
 const DIFFERENCES: i32 = 0;
@@ -34,10 +34,7 @@ const SIGNS: i32 = 2 * ROW_BYTES;
 const ZERO_FACTORS: i32 = 3 * ROW_BYTES;
 const ESTIMATES: i32 = 4 * ROW_BYTES;
 const OUTPUT_DIFFERENCES: i32 = 5 * ROW_BYTES;
-const LOG_SCALES: i32 = 6 * ROW_BYTES;
-/** In each row, the sample that the predictor is at, and the one that is being dequantised. */
 const NEWEST: i32 = ZERO_TAPS * PAIR_BYTES;
-const AHEAD: i32 = NEWEST + DEQUANTISED_AHEAD * PAIR_BYTES;
 
 /** A block's results, as pairs of bands. */
 @unmanaged
@@ -62,16 +59,16 @@ export class DecodingWork {
   }
 }
 
-/** The inverse quantisers for the sample ahead of `at`. `levels` are those of INVQBL at the stream's rate. */
-@inline function dequantise(octet: i32, levels: Shorts, at: usize): void {
-  const logScales = load<i32>(at, LOG_SCALES + AHEAD);
-  const lowScale = lowScaleOf(logScales);
-  store<i32>(at, (lowScale * lowLevel(octet)) >> 15, DIFFERENCES + AHEAD);
-  store<i32>(at, (lowScale * levels[octet & 63]) >> 15, OUTPUT_DIFFERENCES + AHEAD);
-  const high = (highScaleOf(logScales) * highLevel(octet)) >> 15;
-  store<i32>(at, high, DIFFERENCES + AHEAD + 4);
-  store<i32>(at, high, OUTPUT_DIFFERENCES + AHEAD + 4);
-  v128.store(at, adaptedLogScales(v128.load(at, LOG_SCALES + AHEAD), octet), LOG_SCALES + AHEAD + PAIR_BYTES);
+/** The inverse quantisers for the sample at `at`. `levels` are those of INVQBL at the stream's rate. */
+@inline function dequantise(state: AdpcmState, octet: i32, levels: Shorts, at: usize): void {
+  const lowOutput = (lowScale(state) * levels[octet & 63]) >> 15;
+  const low = lowDifference(state, octet);
+  const high = highDifference(state, octet);
+  store<i32>(at, low, DIFFERENCES);
+  store<i32>(at, high, DIFFERENCES + 4);
+  store<i32>(at, lowOutput, OUTPUT_DIFFERENCES);
+  store<i32>(at, high, OUTPUT_DIFFERENCES + 4);
+  adaptScales(state, octet);
 }
 
 /** Works out all that the zero section needs to know of the differences of two samples. */
@@ -82,15 +79,13 @@ export class DecodingWork {
   v128.store(at, doubled(difference), DOUBLED);
 }
 
-/** Fills `work` for at most MAX_BLOCK_OCTETS octets. It reads DEQUANTISED_AHEAD more, which change nothing. */
+/** Fills `work` for at most MAX_BLOCK_OCTETS octets. */
 export function runDecoders(state: AdpcmState, octets: Bytes, count: i32, levels: Shorts, work: DecodingWork): void {
   const start = changetype<usize>(work);
   const differences = work.differences;
   for (let i = 0; i < HISTORY; i += 4) differences.setLanes(i - HISTORY, state.differences.lanes(i));
-  v128.store(start, i32x4.splat(state.lowLogScale | (state.highLogScale << 16)), LOG_SCALES + NEWEST);
-  for (let n = 0; n < DEQUANTISED_AHEAD; n++) {
-    dequantise(octets[n], levels, start + (n - DEQUANTISED_AHEAD) * PAIR_BYTES);
-  }
+  for (let n = 0; n < min(count, DEQUANTISED_AHEAD); n++)
+    dequantise(state, octets[n], levels, differences.address(2 * n));
   for (let n = 0; n < ZERO_TAPS + DESCRIBED_AHEAD; n += 2) describeDifferences(start + n * PAIR_BYTES);
 
   let zeros65 = state.zeros.lanes(0);
@@ -99,35 +94,39 @@ export function runDecoders(state: AdpcmState, octets: Bytes, count: i32, levels
   let pole1 = state.readPair(Register.Pole1);
   let pole2 = state.readPair(Register.Pole2);
   let estimate = state.readPair(Register.Estimate);
+  let zeroEstimate = state.readPair(Register.ZeroEstimate);
   let reconstruction1 = state.readPair(Register.DoubledReconstruction);
   let partialSign1 = state.readPair(Register.PartialSign1);
   let partialSign2 = state.readPair(Register.PartialSign2);
 
+  const octetsEnd = octets.address(count);
   let octet = octets.address(DEQUANTISED_AHEAD);
   for (let at = start, end = start + count * PAIR_BYTES; at < end; at += PAIR_BYTES, octet++) {
-    dequantise(load<u8>(octet), levels, at);
+    if (octet < octetsEnd) dequantise(state, load<u8>(octet), levels, at + NEWEST + DEQUANTISED_AHEAD * PAIR_BYTES);
     // At every other sample, since scratch is aligned to two pairs.
     if (!(at & PAIR_BYTES)) describeDifferences(at + NEWEST + DESCRIBED_AHEAD * PAIR_BYTES);
 
-    v128.store(at, estimate, ESTIMATES + NEWEST);
-    const partialSign = partialSignOf(state.readPair(Register.ZeroEstimate), v128.load(at, DIFFERENCES + NEWEST));
-    const flipped1 = v128.xor(partialSign, partialSign1);
-    pole2 = adaptPole2(pole2, pole1, flipped1, v128.xor(partialSign, partialSign2));
-    // A store makes V8 finish one step before it starts on the next, which spares registers.
-    state.writePair(Register.Pole2, pole2);
-    pole1 = adaptPole1(pole1, pole2, flipped1);
-    state.writePair(Register.Pole1, pole1);
+    v128.store64_lane(at, estimate, 0, ESTIMATES + NEWEST);
+
+    const difference = v128.load64_zero(at, DIFFERENCES + NEWEST);
+    const reconstruction = reconstruct(estimate, difference);
+    const partialSign = partialSignOf(zeroEstimate, difference);
 
     const factors = v128.load64_splat(at, ZERO_FACTORS + NEWEST);
     zeros65 = adaptZeros(zeros65, v128.load(at, SIGNS), factors);
     zeros43 = adaptZeros(zeros43, v128.load(at, SIGNS + 16), factors);
     zeros21 = adaptZeros(zeros21, v128.load(at, SIGNS + 32), factors);
-    let zeroEstimate = firstZeroTaps(zeros65, v128.load(at, DOUBLED + 8));
+    zeroEstimate = firstZeroTaps(zeros65, v128.load(at, DOUBLED + 8));
     zeroEstimate = addZeroTaps(zeroEstimate, zeros43, v128.load(at, DOUBLED + 24));
     zeroEstimate = addZeroTaps(zeroEstimate, zeros21, v128.load(at, DOUBLED + 40));
+    // A store makes V8 finish one step before it starts on the next, which spares registers. So does that of a2.
     state.writePair(Register.ZeroEstimate, zeroEstimate);
 
-    const reconstruction = reconstruct(estimate, v128.load(at, DIFFERENCES + NEWEST));
+    const flipped1 = v128.xor(partialSign, partialSign1);
+    pole2 = adaptPole2(pole2, pole1, flipped1, v128.xor(partialSign, partialSign2));
+    state.writePair(Register.Pole2, pole2);
+    pole1 = adaptPole1(pole1, pole2, flipped1);
+
     estimate = predict(pole1, reconstruction, pole2, reconstruction1, zeroEstimate);
 
     reconstruction1 = reconstruction;
@@ -135,11 +134,10 @@ export function runDecoders(state: AdpcmState, octets: Bytes, count: i32, levels
     partialSign1 = partialSign;
   }
 
-  state.lowLogScale = load<i16>(start + count * PAIR_BYTES, LOG_SCALES + NEWEST);
-  state.highLogScale = load<i16>(start + count * PAIR_BYTES, LOG_SCALES + NEWEST + 2);
   state.zeros.setLanes(0, zeros65);
   state.zeros.setLanes(4, zeros43);
   state.zeros.setLanes(8, zeros21);
+  state.writePair(Register.Pole1, pole1);
   state.writePair(Register.Estimate, estimate);
   state.writePair(Register.DoubledReconstruction, reconstruction1);
   state.writePair(Register.PartialSign1, partialSign1);

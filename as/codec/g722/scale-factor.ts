@@ -31,26 +31,17 @@ const STEP_AT: usize = 2;
 }
 
 @inline function highRow(octet: i32): usize {
-  return (octet >> 4) & 0b1100;
-}
-
-/** In Q15 of the scale factor. */
-@inline export function lowLevel(octet: i32): i32 {
-  return load<i16>(lowRow(octet), LOW_ROWS_AT);
-}
-
-@inline export function highLevel(octet: i32): i32 {
-  return load<i16>(highRow(octet), HIGH_ROWS_AT);
+  return 4 * (octet >> 6);
 }
 
 /** INVQAL: the quantised difference that the predictor sees. */
 @inline export function lowDifference(state: AdpcmState, octet: i32): i32 {
-  return (lowScale(state) * lowLevel(octet)) >> 15;
+  return (lowScale(state) * load<i16>(lowRow(octet), LOW_ROWS_AT)) >> 15;
 }
 
 /** INVQAH. */
 @inline export function highDifference(state: AdpcmState, octet: i32): i32 {
-  return (highScale(state) * highLevel(octet)) >> 15;
+  return (highScale(state) * load<i16>(highRow(octet), HIGH_ROWS_AT)) >> 15;
 }
 
 /** A leak of 1/128, and the code's step. */
@@ -69,25 +60,4 @@ const STEP_AT: usize = 2;
   const high = adaptLogScale(state.highLogScale, load<i16>(highRow(octet), HIGH_ROWS_AT + STEP_AT), MAX_HIGH_LOG_SCALE);
   state.lowLogScale = low;
   state.highLogScale = high;
-}
-
-// A decoder keeps both logarithms in a vector's first two 16-bit lanes, and its other lanes mean nothing.
-
-const HIGHEST = memory.data<i16>([<i16>MAX_LOW_LOG_SCALE, <i16>MAX_HIGH_LOG_SCALE]);
-
-/** SCALEL and SCALEH, from those two lanes as one number. */
-@inline export function lowScaleOf(logScales: i32): i32 {
-  return load<i16>((logScales >> 5) & 0x3fe, LOW_SCALES_AT);
-}
-
-@inline export function highScaleOf(logScales: i32): i32 {
-  return load<i16>((logScales >> 21) & 0x3fe, HIGH_SCALES_AT);
-}
-
-/** LOGSCL and LOGSCH. Taking away a 128th, rounded up, is the leak. */
-@inline export function adaptedLogScales(logScales: v128, octet: i32): v128 {
-  const lowStep = v128.load(lowRow(octet), LOW_ROWS_AT + STEP_AT);
-  const steps = v128.shuffle<i16>(lowStep, v128.load(highRow(octet), HIGH_ROWS_AT), 0, 9, 2, 11, 4, 13, 6, 15);
-  const adapted = i16x8.add(i16x8.add(logScales, steps), i16x8.shr_s(i16x8.neg(logScales), 7));
-  return i16x8.max_s(i16x8.min_s(adapted, v128.load32_splat(HIGHEST)), i16x8.splat(0));
 }
