@@ -10,7 +10,7 @@ import { clamp } from '../../dsp/math';
 import { Scratch } from '../../dsp/scratch';
 import { MAX_BLOCK, SubBands } from '../../dsp/sub-bands';
 import { CallMemory } from '../common/call-memory';
-import { noDoubt } from '../common/guard';
+import { isDoubted, noDoubt } from '../common/guard';
 
 export const WITNESS_BYTES: i32 = ADPCM_STATE_BYTES;
 
@@ -48,15 +48,12 @@ const ACTIVE_RANGE: f32 = 300;
   return exp2Lanes(f32x4.mul(f32x4(<f32>low, <f32>high, 0, 0), f32x4.splat(EXPONENT / OCTAVE)));
 }
 
-/**
- * Between short packets its steps wander. So such a block vouches for little above the call's loudest, and the
- * shortest for only their share of 20 ms.
- */
-function forShortBlock(powers: v128, count: i32, call: CallMemory): v128 {
+/** A block that is in doubt is then believed only a little above the call's loudest. */
+@inline export function nearLoudest(vouched: v128, call: CallMemory): v128 {
+  if (!isDoubted(vouched)) return vouched;
   const hasShownLevel = call.loudestPower > ACTIVE_RANGE * call.quietestPower;
   const loudest = hasShownLevel ? call.loudestPower : max(call.loudestPower, LOUD_SPEECH_POWER);
-  const share = f32x4.mul(powers, f32x4.splat(count < WANDERING_SAMPLES ? <f32>count / <f32>MAX_BLOCK : 1));
-  return f32x4.pmin(share, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
+  return f32x4.pmin(vouched, f32x4.replace_lane(noDoubt(), 0, SHARE_OF_LOUDEST * loudest));
 }
 
 @unmanaged
@@ -86,6 +83,9 @@ export class Witness {
     }
     const bySteps = f32x4.mul(powersOfSteps(state.lowLogScale, state.highLogScale), f32x4(LOW_POWER, HIGH_POWER, 0, 0));
     const powers = f32x4.pmin(decoded, bySteps);
-    return count > WANDERING_SAMPLES ? powers : forShortBlock(powers, count, call);
+    if (count > WANDERING_SAMPLES) return powers;
+    // Between short packets its steps wander, so they vouch for less, and the shortest for only their share of 20 ms.
+    const share: f32 = count < WANDERING_SAMPLES ? <f32>count / <f32>MAX_BLOCK : 1;
+    return nearLoudest(f32x4.mul(powers, f32x4.splat(share)), call);
   }
 }

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import * as voxmend from 'voxmend';
-import { decodeFirstPass, expectSameSamples, seededRandom } from '../../support/audio.js';
+import { expectSameSamples, recordFrames, seededRandom } from '../../support/audio.js';
 import { datagramOf, delay, play, record, shift, talk, without } from '../calls.js';
 
 const { RtpReceiver } = voxmend;
@@ -59,7 +59,7 @@ describe('RtpReceiver', () => {
       ['pcma', {}],
     ]) {
       const packets = talk(30, { codec });
-      const expected = decodeFirstPass(
+      const expected = recordFrames(
         { codec, ...own },
         packets.map(({ payload }) => payload),
         (i) => i >= 9 && i < 12,

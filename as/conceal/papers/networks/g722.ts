@@ -14,6 +14,7 @@ import { CALL_MEMORY_BYTES, CallMemory } from '../../common/call-memory';
 import { Guard, GUARD_BYTES, isDoubted } from '../../common/guard';
 import { Limiter, limitPreview } from '../../common/limiter';
 import { G722Recovery, RECOVERY_BYTES } from '../../g722-recovery';
+import { nearLoudest } from '../../g722-recovery/witness';
 import { HISTORY_SAMPLES, SubBands } from '../../../dsp/sub-bands';
 import { FRAME, HISTORY } from './predictor';
 import { canLookAhead, CONTEXT_SAMPLES, JOIN_SAMPLES, Plan, PLAN_BYTES } from './plan';
@@ -65,7 +66,8 @@ class G722Framing {
   receive(stream: Stream, block: Block): void {
     const scratch = block.scratch.enter();
     const bands = SubBands.take(block.payloadBytes, scratch);
-    const vouched = this.recovery(stream, block, scratch).decode(block.payload, bands, scratch);
+    // These concealers do not know a tone, whose steps grow after a gap as if a louder sound had begun.
+    const vouched = nearLoudest(this.recovery(stream, block, scratch).decode(block.payload, bands, scratch), this.call);
     const powers = bands.powers(0, bands.length);
     const believed = this.guard.believed(powers, vouched, false);
     if (stream.burstSamples > 0) {
@@ -96,7 +98,7 @@ class G722Framing {
     if (!isBridged) return;
     const bands = SubBands.take(FRAME / 2, scratch);
     const samples = scratch.shorts(FRAME);
-    const vouched = recovery.preview(block.next, block.samples >> 1, 0, bands, scratch);
+    const vouched = nearLoudest(recovery.preview(block.next, block.samples >> 1, 0, bands, scratch), this.call);
     limitPreview(bands, vouched, this.guard, past, false);
     mergeAlone(bands, samples, scratch);
     toFloats(samples, FRAME, future);
