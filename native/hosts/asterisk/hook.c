@@ -18,6 +18,8 @@ enum {
   TIMER_SLOT = AST_AGENT_FD,
   /** How often the consumer and the channel variable are looked at again. */
   REVIEW_US = 100000,
+  /** Channels wake at the same moments, so that the kernel need not set its clock anew for each packet. */
+  TIMER_GRID_US = 1000,
   NONE = -1,
 };
 
@@ -214,7 +216,8 @@ static struct ast_frame *watch_frame(struct ast_channel *channel, struct ast_fra
     frame = give_turn(self, channel, frame, now_us);
   }
   if (ast_channel_fd(channel, TIMER_SLOT) != self->timer_fd) ast_channel_set_fd(channel, TIMER_SLOT, self->timer_fd);
-  set_timer(self, voxmend_playout_wake_us(self->playout));
+  const int64_t wake_us = voxmend_playout_wake_us(self->playout);
+  set_timer(self, wake_us > now_us && wake_us != VOXMEND_NEVER ? (wake_us / TIMER_GRID_US + 1) * TIMER_GRID_US : wake_us);
   return frame;
 }
 
