@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
+import { rows as callRows } from '../calls/rows.js';
 import { figure, printTable } from '../speed/print.js';
 import { readSpeech, SAMPLE_PATH } from '../speed/signals.js';
 import { verdict } from '../speed/targets.js';
@@ -10,11 +11,14 @@ import { commandRows, growthRows } from './commands.js';
 import { frameRows } from './frames.js';
 import { listenRows } from './listen.js';
 import type { Row, Settings } from './row.js';
+import { serverRows } from './servers.js';
 
 const PARTS: Readonly<Record<string, (settings: Settings) => Promise<Row[]>>> = {
   commands: async (settings) => [...(await commandRows(settings)), ...(await listenRows(settings))],
   growth: growthRows,
   frames: frameRows,
+  calls: async ({ wants }) => (wants("a call's tick") ? callRows() : []),
+  servers: serverRows,
 };
 
 interface Flags {

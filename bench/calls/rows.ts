@@ -1,22 +1,10 @@
 // Live calls with no loss, each beside its floor.
+import type { Row } from '../all/row.js';
 import { runLoad } from './load.mjs';
 import { openBareSockets, openCalls, timeCalls } from './two-way.js';
 
 const CROWD = 2000;
 const RATES = { g722: 16000, pcmu: 8000 };
-
-export interface Row {
-  readonly feature: string;
-  readonly through: string;
-  readonly input: string;
-  /** Costs, in `unit`. */
-  readonly ours: number;
-  readonly theirs: number;
-  readonly beside: string;
-  readonly unit: string;
-  /** The least that `theirs` over `ours` should be. */
-  readonly mark: number;
-}
 
 /** The median tick of one call among these, in microseconds. */
 export function tickAmong(calls: number, ticks: number): number {

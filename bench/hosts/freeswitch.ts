@@ -74,23 +74,31 @@ async function connect(server: FreeSwitch, consumer: string, isBuffered = false)
 
 const RECORDED = 'record_session, stereo';
 
+/** `share` is with 5% lost. */
+export async function loadFreeSwitch(
+  hasModule: boolean,
+  callsAtOnce: number,
+): Promise<{ share: number; cells: string[] }> {
+  const server = await start(hasModule);
+  try {
+    const calls = await Promise.all(
+      Array.from({ length: callsAtOnce }, (_, n) => sleep(20 * n).then(() => connect(server, RECORDED))),
+    );
+    const phones = calls.flatMap(([, both]) => both);
+    const runs = [await shareOfCore(server, phones, 0), await shareOfCore(server, phones, 0.05, CALL_SECONDS)];
+    const behindMs = Math.max(0, ...runs.map((run) => run.behindMs));
+    const shares = runs.map(({ share }) => `${(100 * share).toFixed(1)}%`);
+    return { share: runs[1].share, cells: [...shares, megabytes(server), behindMs.toFixed(0)] };
+  } finally {
+    await server.stop();
+  }
+}
+
 export async function reportFreeSwitchLoad(callsAtOnce: number): Promise<void> {
   const rows = [];
   // Each runs twice, in turn, so that a change in the machine's other work shows.
   for (const hasModule of [false, true, false, true]) {
-    const server = await start(hasModule);
-    try {
-      const calls = await Promise.all(
-        Array.from({ length: callsAtOnce }, (_, n) => sleep(20 * n).then(() => connect(server, RECORDED))),
-      );
-      const phones = calls.flatMap(([, both]) => both);
-      const runs = [await shareOfCore(server, phones, 0), await shareOfCore(server, phones, 0.05, CALL_SECONDS)];
-      const behindMs = Math.max(0, ...runs.map((run) => run.behindMs));
-      const shares = runs.map(({ share }) => `${(100 * share).toFixed(1)}%`);
-      rows.push([hasModule ? 'Module' : 'Stock', ...shares, megabytes(server), behindMs.toFixed(0)]);
-    } finally {
-      await server.stop();
-    }
+    rows.push([hasModule ? 'Module' : 'Stock', ...(await loadFreeSwitch(hasModule, callsAtOnce)).cells]);
   }
   printSection(await title(), `Shares of a core for ${callsAtOnce} two-way G.722 calls under record_session.`);
   printTable(['Decoder', 'No loss', '5% lost each way', 'Resident (MB)', 'Sender behind (ms)'], rows);

@@ -93,7 +93,7 @@ export async function shareOfCore(
   return { share, behindMs };
 }
 
-async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<string[]> {
+async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<{ share: number; cells: string[] }> {
   const calls = await Promise.all(
     Array.from({ length: callsAtOnce }, (_, n) => sleep(10 * n).then(() => connect(asterisk, 'record'))),
   );
@@ -101,16 +101,25 @@ async function carryCalls(asterisk: Asterisk, callsAtOnce: number): Promise<stri
   const { share, behindMs } = await shareOfCore(asterisk, calls.flat());
   const { audioS, concealedS } = await statsOf(asterisk);
   const counts = [audioS, concealedS].map((seconds) => seconds?.toFixed(0) ?? '');
-  return [`${(100 * share).toFixed(1)}%`, megabytes(asterisk), ...counts, Math.max(behindMs, 0).toFixed(0)];
+  const cells = [`${(100 * share).toFixed(1)}%`, megabytes(asterisk), ...counts, Math.max(behindMs, 0).toFixed(0)];
+  return { share, cells };
+}
+
+/** Without a `module`, it is stock. */
+export async function loadAsterisk(
+  installation: Installation,
+  module: string | undefined,
+  callsAtOnce: number,
+): ReturnType<typeof carryCalls> {
+  const asterisk = await startAsterisk(installation, { module, dialplan: DIALPLAN }).then(keepOnTime);
+  return carryCalls(asterisk, callsAtOnce).finally(asterisk.stop);
 }
 
 export async function reportLoad({ installation, module }: Host, callsAtOnce: number): Promise<void> {
   const rows = [];
   // Each runs twice, in turn, so that a change in the machine's other work shows.
-  const setups = Object.entries({ Stock: {}, Module: { module } });
-  for (const [title, options] of [...setups, ...setups]) {
-    const asterisk = await startAsterisk(installation, { ...options, dialplan: DIALPLAN }).then(keepOnTime);
-    rows.push([title, ...(await carryCalls(asterisk, callsAtOnce).finally(asterisk.stop))]);
+  for (const loaded of [undefined, module, undefined, module]) {
+    rows.push([loaded ? 'Module' : 'Stock', ...(await loadAsterisk(installation, loaded, callsAtOnce)).cells]);
   }
   const method = `${callsAtOnce} two-way G.722 calls of ${CALL_SECONDS} s under MixMonitor, with ${100 * LOST_SHARE}% lost each way.`;
   printSection(`Asterisk ${installation.version}`, method);
