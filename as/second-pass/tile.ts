@@ -120,7 +120,7 @@ export function reviseTile(
   const passes = Passes.of(samples, step == 2, losses, auto, outer);
   const weights = outer.floats(TILE_SAMPLES);
   losses.weigh(passes.first, origin, weights, outer);
-  for (let first = 0, hops = 0; first < TILE_FRAMES; first += max(hops, 1)) {
+  for (let first = 0, hops: i32; first < TILE_FRAMES; first += max(hops, 1)) {
     hops = hopsFrom(first, weights);
     if (hops == 0) continue;
     const scratch = outer.enter();

@@ -68,5 +68,6 @@ def analyse(passes: Tensor) -> Tensor:
 def revise(network: Network, batch: Batch, spectra: Tensor, noise: Tensor) -> Tensor:
     """What is heard, as [example, sub-band, sample]. It leaves out the guard, which seldom acts."""
     both_powers = spectra.square().sum((0, 3)) @ BAND_MEANS
-    change = synthesise(mix_correction(network(batch["features"]).transpose(1, 2), *spectra, both_powers, noise))
+    logits = network(batch["features"]).transpose(1, 2)
+    change = synthesise(mix_correction(logits, spectra[0], spectra[1], both_powers, noise))
     return batch["passes"][:, 0, :, HOP:-HOP] + batch["weights"][:, None] * change

@@ -24,7 +24,7 @@
 @inline export function raiseToSegments(values: v128, codes: v128): v128 {
   // An index that is out of range clears the upper byte.
   const indices = v128.or(v128.and(i16x8.shr_u(codes, 4), i16x8.splat(7)), i16x8.splat(-256));
-  return i16x8.mul(values, i8x16.swizzle(i64x2.splat(0x8040201008040201), indices));
+  return i16x8.mul(values, i8x16.swizzle(i32x4(0x08040201, 0x80402010, 0, 0), indices));
 }
 
 /** Negates the magnitudes whose code has its top bit set. */

@@ -18,6 +18,7 @@ import { Basis, MIN_RECOVERY_OCTETS, recoverState } from './estimate';
 
 export { hasRecoveryNetwork } from './estimate';
 export { PARAMETERS, readParameters } from './parameters';
+export { nearLoudest } from './witness';
 
 @unmanaged
 class Drift {
