@@ -11,7 +11,7 @@ const [module, ...moduleArguments] = process.argv.slice(2);
 
 /** @returns {string} What the module needs. Only network training and the word error rate need PyTorch, which is large. */
 function requirementsOfModule() {
-  if (/^train\.(auto|bin2bin|networks)\b/.test(module)) return 'train/requirements.txt';
+  if (/^train\.(auto|bin2bin|networks|second_pass)\b/.test(module)) return 'train/requirements.txt';
   if (module === 'ruff' || module === 'mypy') return 'scripts/requirements.txt';
   return `bench/quality/requirements${moduleArguments.includes('wer') ? '-wer' : ''}.txt`;
 }
