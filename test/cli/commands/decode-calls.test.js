@@ -55,6 +55,13 @@ describe('voxmend decode --stereo', () => {
     expect(bytes.subarray(44).equals(cli.read('call.wav').subarray(44, -4 * 320))).to.equal(true);
   });
 
+  it('repairs a cut-short capture as one that ends with its last whole packet', () => {
+    const recordBytes = 230;
+    const whole = cli.run('decode - --stereo -o -', call.subarray(0, -2 * recordBytes));
+    expect(whole.stderr).not.to.include('cut short');
+    expect(cli.run('decode - --stereo -o -', call.subarray(0, -300)).bytes.equals(whole.bytes)).to.equal(true);
+  });
+
   it('names the files of several calls by SSRC, whatever SIP says, and chooses one by either of its SSRCs', () => {
     const invite = `${sip(sdp('10.0.0.1', 4000, { 0: 'PCMU/8000' }), { callId: '../x' })}`.replace(
       'sip:100',
